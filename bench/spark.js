@@ -73,7 +73,7 @@ async function ours(file, k, executors) {
 }
 
 export async function run(file = generated('world', 1e7, 'csv')) {
-  const python = ensurePython('test/engine/spark/requirements.txt');
+  const python = ensurePython('test/spark/requirements.txt');
   const loopback = { SPARK_LOCAL_IP: '127.0.0.1', AWS_EC2_METADATA_DISABLED: 'true' };
   Object.assign(process.env, { PYSPARK_PYTHON: python, ...loopback });
   delete process.env.SPARK_HOME;

@@ -2,7 +2,7 @@
 import { ROOT, SetupError } from './programs.js';
 import { unlessCurrent } from './stamps.js';
 
-const SOURCES = 'src/input/delimited/assembly';
+const SOURCES = 'src/read/delimited/assembly';
 const OUTPUT = 'dist/data/scanner.wasm';
 
 export function compileScanner() {

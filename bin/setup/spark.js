@@ -10,7 +10,7 @@ const MANIFEST = ['--manifest-path', 'crates/Cargo.toml'];
 
 export function packSparkDriver() {
   rmSync(join(ROOT, FOLDER, 'geocluster_spark'), { recursive: true, force: true });
-  cpSync(join(ROOT, 'src/engine/spark/python'), join(ROOT, FOLDER), {
+  cpSync(join(ROOT, 'src/spark/python'), join(ROOT, FOLDER), {
     recursive: true,
     filter: (path) => basename(path) !== '__pycache__',
   });

@@ -1,5 +1,5 @@
-import type { BenchResult } from '../bench-result.js';
 import type { BenchOptions } from '../jobs/bench/bench.js';
+import type { BenchResult } from '../jobs/bench/result.js';
 import * as shared from './flags.js';
 import { JobCommand } from './job-command.js';
 import { Kmeans } from './kmeans.js';
@@ -36,6 +36,6 @@ export class Bench extends JobCommand<Options, BenchResult> {
   }
 
   protected async describe(result: BenchResult, { markdown = false }: Options): Promise<string> {
-    return (await import('../output/terminal/bench.js')).describeBench(result, markdown);
+    return (await import('../terminal/bench.js')).describeBench(result, markdown);
   }
 }

@@ -28,6 +28,6 @@ export class Compare extends JobCommand<CompareOptions, CompareResult> {
   }
 
   protected async describe(result: CompareResult): Promise<string> {
-    return (await import('../output/terminal/compare.js')).describeComparison(result);
+    return (await import('../terminal/compare.js')).describeComparison(result);
   }
 }

@@ -24,6 +24,6 @@ export class Convert extends JobCommand<ConvertOptions, ConvertResult> {
 
   protected async describe(result: ConvertResult): Promise<string> {
     const next = commandLine('kmeans', [result.output], { k: 6 });
-    return (await import('../output/terminal/convert.js')).describeConversion(result, next);
+    return (await import('../terminal/convert.js')).describeConversion(result, next);
   }
 }

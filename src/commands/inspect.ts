@@ -20,6 +20,6 @@ export class Inspect extends JobCommand<Options, InspectResult> {
   }
 
   protected async describe(result: InspectResult): Promise<string> {
-    return (await import('../output/terminal/inspect.js')).describeInspection(result);
+    return (await import('../terminal/inspect.js')).describeInspection(result);
   }
 }

@@ -1,6 +1,6 @@
 import { UsageError } from '../errors.js';
 import { findTarget } from '../files/target.js';
-import { StatusLine } from '../output/terminal/status-line.js';
+import { StatusLine } from '../terminal/status-line.js';
 import { interruptSignal } from './interrupt.js';
 import { ParsedCommand } from './parsed-command.js';
 

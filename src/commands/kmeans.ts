@@ -38,7 +38,7 @@ export class Kmeans extends JobCommand<KmeansOptions, Result> {
   }
 
   protected async describe(result: Result): Promise<string> {
-    if (result.kind === 'series') return (await import('../output/terminal/series.js')).describeSeries(result);
-    return (await import('../output/terminal/clusters.js')).describeClusters(result);
+    if (result.kind === 'series') return (await import('../terminal/series.js')).describeSeries(result);
+    return (await import('../terminal/clusters.js')).describeClusters(result);
   }
 }

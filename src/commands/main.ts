@@ -2,15 +2,15 @@
 import { readFileSync } from 'node:fs';
 import { ADDRESS_REMEDY, GeoclusterError, UsageError } from '../errors.js';
 import { createContext } from '../jobs/context.js';
-import { printableLines } from '../output/terminal/text.js';
 import { packagePath } from '../package-path.js';
-import { didYouMean } from '../spelling.js';
+import { printableLines } from '../text/format.js';
+import { didYouMean } from '../text/spelling.js';
 import { interruptStatus } from './interrupt.js';
 import type { Commands } from './parsed-command.js';
 
 async function version(): Promise<string> {
   const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
-  const { loadKernel } = await import('../kernel/load.js');
+  const { loadKernel } = await import('../engine/load.js');
   const kernel = await loadKernel('auto', createContext({})).then(
     ({ backend, simd }) => `${backend} backend, ${simd}`,
     (error) => `no backend: ${error.message}`,

@@ -2,7 +2,7 @@ import { Command } from '@oclif/core/command';
 import type { Config } from '@oclif/core/config';
 import { parse } from '@oclif/core/parser';
 import { UsageError } from '../errors.js';
-import { didYouMean } from '../spelling.js';
+import { didYouMean } from '../text/spelling.js';
 
 export type Commands = Record<
   string,

@@ -25,6 +25,6 @@ export class Predict extends JobCommand<PredictOptions, PredictResult> {
   }
 
   protected async describe(result: PredictResult): Promise<string> {
-    return (await import('../output/terminal/clusters.js')).describeClusters(result);
+    return (await import('../terminal/clusters.js')).describeClusters(result);
   }
 }

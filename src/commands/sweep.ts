@@ -34,6 +34,6 @@ export class Sweep extends JobCommand<SweepOptions, SweepResult> {
   }
 
   protected async describe(result: SweepResult): Promise<string> {
-    return (await import('../output/terminal/sweep.js')).describeSweep(result);
+    return (await import('../terminal/sweep.js')).describeSweep(result);
   }
 }

@@ -1,6 +1,6 @@
 // Which of the files in a folder, glob or archive hold rows.
 import type { RunContext } from '../context.js';
-import { listOf } from '../wording.js';
+import { listOf } from '../text/wording.js';
 
 /** Spark's `_SUCCESS`, `_temporary` and `.crc` files, and what desktops leave behind. */
 const BOOKKEEPING = /^([._]|~\$|thumbs\.db$|desktop\.ini$)|\.crc$|_\$folder\$$/i;

@@ -1,6 +1,7 @@
 // How two sets of centres differ.
-import type { Space } from '../engine/space.js';
+
 import type { Cluster, CompareResult } from '../result.js';
+import type { Space } from '../space/space.js';
 import type { PointBatch } from '../table/points.js';
 import { Agreement } from './agreement.js';
 import { labeller, outerClusters } from './labelling.js';

@@ -1,8 +1,9 @@
 // From a space and the fitting options to numbered clusters.
-import type { Center, Space } from '../engine/space.js';
+
 import { DataError, UsageError } from '../errors.js';
 import type { FitOptions, StopRule } from '../options.js';
 import type { Cluster } from '../result.js';
+import type { Center, Space } from '../space/space.js';
 import { type Descent, type Iteration, lloyd } from './lloyd.js';
 import { findStarts, type StartMethod } from './start.js';
 import { chooseStopping, type Stopping } from './stopping.js';

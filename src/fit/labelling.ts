@@ -1,6 +1,7 @@
 // Gives rows the labels of a finished result.
-import type { Space } from '../engine/space.js';
+
 import type { Cluster } from '../result.js';
+import type { Space } from '../space/space.js';
 import { takeValues } from '../table/cells.js';
 import { membersByPart, scatter } from './gather.js';
 

@@ -1,6 +1,6 @@
-// The one Lloyd loop. It works in the kernel's coordinates and knows only the engine's questions.
-import type { WeightedPoints } from '../engine/questions.js';
-import type { Space } from '../engine/space.js';
+// The one Lloyd loop. It works in the kernel's coordinates and knows only the engine's passes.
+import type { WeightedPoints } from '../space/passes.js';
+import type { Space } from '../space/space.js';
 import { movementOf, type Stopping } from './stopping.js';
 
 /** One centre update, in the result's unit. The cost is measured only under `--stop cost`. */
@@ -34,7 +34,7 @@ async function update(space: Space, centers: Float64Array, { points, weights }: 
   if (space.distance === 'great-circle') normalize(next, centers);
   if (!weights.includes(0)) return next;
   const empty = [...weights.keys()].filter((id) => weights[id] === 0);
-  const far = await space.questions.farthest(centers, empty.length);
+  const far = await space.passes.farthest(centers, empty.length);
   empty.forEach((id, rank) => {
     const [source, index] = rank * dims < far.length ? [far, rank] : [centers, id];
     next.set(source.subarray(index * dims, (index + 1) * dims), id * dims);
@@ -42,14 +42,14 @@ async function update(space: Space, centers: Float64Array, { points, weights }: 
   return next;
 }
 
-async function costOf({ questions, geometry }: Space, centers: Float64Array): Promise<number> {
-  return (await questions.cost(centers)) * geometry.length * geometry.length;
+async function costOf({ passes, geometry }: Space, centers: Float64Array): Promise<number> {
+  return (await passes.cost(centers)) * geometry.length * geometry.length;
 }
 
 export async function lloyd(space: Space, start: Float64Array, { stop, tol, maxIter }: Stopping): Promise<Descent> {
   const history: Iteration[] = [];
   let centers = start;
-  let sums = await space.questions.step(centers);
+  let sums = await space.passes.step(centers);
   let cost = stop === 'cost' ? await costOf(space, centers) : undefined;
   let converged = false;
   while (!converged && history.length < maxIter) {
@@ -59,7 +59,7 @@ export async function lloyd(space: Space, start: Float64Array, { stop, tol, maxI
     const movement = movementOf(moves, stop);
     const still = centers.every((value, at) => value === before[at]);
     if (!still) {
-      sums = await space.questions.step(centers);
+      sums = await space.passes.step(centers);
       if (cost !== undefined) cost = await costOf(space, centers);
     }
     const met = costBefore === undefined ? movement <= tol : costBefore - (cost ?? 0) <= tol * costBefore;

@@ -1,11 +1,11 @@
 // Splits the rows into parts (groups, or clusters), each of which becomes a space of its own.
 import { setImmediate } from 'node:timers/promises';
 import type { RunContext } from '../context.js';
-import { survey } from '../engine/questions.js';
-import { openSpace, type Space, type SpaceOptions } from '../engine/space.js';
+import type { Kernel } from '../engine/kernel.js';
 import { throwIfInterrupted } from '../errors.js';
 import { takePoints } from '../input/rows/held.js';
-import type { Kernel } from '../kernel/kernel.js';
+import { survey } from '../space/passes.js';
+import { openSpace, type Space, type SpaceOptions } from '../space/space.js';
 import type { PointBatch } from '../table/points.js';
 import { type Members, membersByPart } from './gather.js';
 

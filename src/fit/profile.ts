@@ -1,5 +1,5 @@
-import type { Space } from '../engine/space.js';
 import type { Cluster } from '../result.js';
+import type { Space } from '../space/space.js';
 
 const MOST_TRAITS = 3;
 

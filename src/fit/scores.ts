@@ -1,6 +1,7 @@
 // How well a fit separates its clusters. On unweighted Euclidean data these are scikit-learn's scores of its labels.
-import type { Space } from '../engine/space.js';
+
 import type { Scores } from '../result.js';
+import type { Space } from '../space/space.js';
 import type { Fit } from './kmeans.js';
 
 /** The silhouette compares every pair in its sample. */
@@ -13,11 +14,11 @@ const defined = (score: number): number | null => (Number.isFinite(score) ? scor
 async function spreadScores(space: Space, { clusters }: Fit): Promise<Omit<Scores, 'silhouette'>> {
   const ids = clusters.filter(({ weight }) => weight > 0).map(({ id }) => id);
   if (ids.length < 2 || ids.length >= space.rows) return { calinskiHarabasz: null, daviesBouldin: null };
-  const { geometry, questions } = space;
+  const { geometry, passes } = space;
   const centers = geometry.toPoints(clusters);
-  const means = geometry.toPoints(geometry.toCenters((await questions.step(centers)).points));
+  const means = geometry.toPoints(geometry.toCenters((await passes.step(centers)).points));
   const middle = geometry.toPoints([(await space.moments()).mean]);
-  const { distance } = await questions.statistics(centers, true, means);
+  const { distance } = await passes.statistics(centers, true, means);
   const weighted = (id: number, to: Float64Array, at: number): number =>
     clusters[id].weight * geometry.between(means, id, to, at) ** 2;
 

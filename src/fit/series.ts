@@ -1,6 +1,7 @@
 // One fit per group, with ids that follow a cluster from group to group.
-import type { Space } from '../engine/space.js';
+
 import type { Cluster } from '../result.js';
+import type { Space } from '../space/space.js';
 import { evaluate, type Fit } from './kmeans.js';
 import { cheapestPairs } from './matching.js';
 

@@ -1,7 +1,7 @@
 // Starting centres, found on the summary.
-import { type Effort, type Found, type Search, type Seeding, searchAll } from '../engine/search.js';
-import type { Space } from '../engine/space.js';
-import { type Summary, summarySize } from '../engine/summary.js';
+import { type Effort, type Found, type Search, type Seeding, searchAll } from '../space/search.js';
+import type { Space } from '../space/space.js';
+import { type Summary, summarySize } from '../space/summary.js';
 
 export type StartMethod = 'auto' | Seeding;
 
@@ -32,10 +32,10 @@ const LEAST_POINTS_PER_CLUSTER = 64;
 
 const ranked = (found: readonly Found[]): Found[] => found.toSorted((a, b) => a.cost - b.cost);
 
-async function cheapestOnAllRows({ questions }: Space, rivals: readonly Found[]): Promise<Found> {
+async function cheapestOnAllRows({ passes }: Space, rivals: readonly Found[]): Promise<Found> {
   if (rivals.length === 1) return rivals[0];
   const costs: number[] = [];
-  for (const { centers } of rivals) costs.push(await questions.cost(centers));
+  for (const { centers } of rivals) costs.push(await passes.cost(centers));
   return rivals[costs.indexOf(Math.min(...costs))];
 }
 
@@ -56,7 +56,7 @@ async function searchOn(
 ): Promise<Found[]> {
   const run = async (groups: Search[][]): Promise<Found[][]> => {
     const searches = groups.flat();
-    const found = await searchAll(space.questions, summary, searches, (done) =>
+    const found = await searchAll(space.passes, summary, searches, (done) =>
       space.context.progress({ phase: 'search', done, total: searches.length, unit: 'fits' }),
     );
     return groups.map((group) => found.splice(0, group.length));

@@ -1,6 +1,6 @@
-import type { Space } from '../engine/space.js';
 import { UsageError } from '../errors.js';
 import type { FitOptions, StopRule } from '../options.js';
+import type { Space } from '../space/space.js';
 
 export interface Stopping {
   stop: StopRule;

@@ -1,6 +1,7 @@
 // A second level of clusters inside each cluster.
-import type { Space } from '../engine/space.js';
+
 import type { Cluster } from '../result.js';
+import type { Space } from '../space/space.js';
 import { evaluate, type FitSettings, fitKmeans } from './kmeans.js';
 import { labeller, outerClusters } from './labelling.js';
 import { Parts, type Splittable } from './parts.js';

@@ -1,5 +1,5 @@
 // One fit per k, with a cost that never rises.
-import type { Space } from '../engine/space.js';
+import type { Space } from '../space/space.js';
 import { type Fit, type FitSettings, fitKmeans, fitMany } from './kmeans.js';
 import type { StartMethod } from './start.js';
 

@@ -1,9 +1,9 @@
 // From the names and numbers that users type to the fields of one input.
 import { DataError, UsageError } from '../errors.js';
 import type { ColumnRef } from '../options.js';
-import { didYouMean } from '../spelling.js';
 import type { Field } from '../table/column.js';
-import { argument, countOf, listOf, quote } from '../wording.js';
+import { didYouMean } from '../text/spelling.js';
+import { argument, countOf, listOf, quote } from '../text/wording.js';
 
 export interface NamedFields {
   /** The input, as messages name it. */

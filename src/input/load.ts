@@ -1,7 +1,7 @@
 // Reads an input into a Dataset.
 import type { RunContext } from '../context.js';
+import type { Kernel } from '../engine/kernel.js';
 import { DataError } from '../errors.js';
-import type { Kernel } from '../kernel/kernel.js';
 import type { InputOptions } from '../options.js';
 import type { Column } from '../table/column.js';
 import type { Dataset, Input, Needs } from './dataset.js';
@@ -11,11 +11,11 @@ import type { PlannedTable } from './plan/make-plan.js';
 import { RecordLayout } from './plan/record-layout.js';
 import { Groups } from './rows/groups.js';
 import type { HeldBatch } from './rows/held.js';
-import { zeroRows } from './rows/judge.js';
 import { PointStore } from './rows/point-store.js';
 import { recordsOf } from './rows/records.js';
 import { Sample } from './rows/sample.js';
-import type { Judged } from './rows/scan.js';
+import type { CheckedBatch } from './rows/scan.js';
+import { zeroRows } from './rows/status.js';
 import { inWholeRuns } from './rows/whole-runs.js';
 
 /** What the counted pass leaves. */
@@ -24,7 +24,7 @@ interface Loaded {
   batches: HeldBatch[];
   layout?: RecordLayout;
   /** The batches with their records, when those were read and fit in memory. */
-  kept?: Judged[];
+  kept?: CheckedBatch[];
   groups?: Groups;
   sample?: Sample;
   /** False when every batch was mapped. */
@@ -55,16 +55,16 @@ async function readPoints(passes: Passes, needs: Needs): Promise<Loaded> {
   const groups = needs.by === undefined ? undefined : new Groups();
   const sample = options.sample === undefined ? undefined : new Sample(options.sample, options.seed ?? 0);
   const store = new PointStore(passes, allowance, sample);
-  let kept: Judged[] | undefined = withRecords ? [] : undefined;
+  let kept: CheckedBatch[] | undefined = withRecords ? [] : undefined;
   let keptBytes = 0;
   let parsed = false;
-  for await (const judged of passes.counted(planned, allowance / 2, groups)) {
-    const { batch, plan, groupIds, rejected } = judged;
+  for await (const checked of passes.counted(planned, allowance / 2, groups)) {
+    const { batch, plan, groupIds, rejected } = checked;
     parsed ||= !batch.mapped;
     if (groupIds) groups?.countRead(groupIds, rejected);
-    await store.add(judged);
+    await store.add(checked);
     if (!kept) continue;
-    kept.push(judged);
+    kept.push(checked);
     keptBytes += plan.requests.reduce((sum, _, request) => sum + bytesOf(batch.column(request)), 0);
     if (keptBytes + store.bytes > allowance) kept = undefined;
   }
@@ -78,14 +78,14 @@ function recordsFrom(
   indexesOf?: (ids: Uint32Array) => Uint32Array,
 ): Dataset['records'] {
   const { kept, groups, sample } = loaded;
-  const expected = passes.accounts.tally.rows.used;
+  const expected = passes.counter.tally.rows.used;
   return {
     fields: layout.fields,
     async *batches() {
       let count = 0;
-      for await (const judged of inWholeRuns(kept ?? passes.quiet(passes.plan(layout), STREAMING_ROOM, groups))) {
-        const used = sample ? sample.winners(judged.sourceRows(), judged.batch.length, judged.used) : judged.used;
-        const records = recordsOf(judged, layout.fields, used, true, passes.kernel);
+      for await (const checked of inWholeRuns(kept ?? passes.quiet(passes.plan(layout), STREAMING_ROOM, groups))) {
+        const used = sample ? sample.winners(checked.sourceRows(), checked.batch.length, checked.used) : checked.used;
+        const records = recordsOf(checked, layout.fields, used, true, passes.kernel);
         for await (const { length, sourceRows, columns, points, groupIds } of records) {
           count += length;
           yield { length, sourceRows, columns, points, groups: groupIds && indexesOf?.(groupIds) };
@@ -101,21 +101,21 @@ async function load(passes: Passes, needs: Needs): Promise<Dataset> {
   const openedAt = performance.now();
   const loaded = await passes.untilTypesSettle(() => readPoints(passes, needs));
   const { planned, batches, layout, groups, sample } = loaded;
-  const { accounts } = passes;
+  const { counter } = passes;
   const [{ plan }] = planned;
   if (sample) {
-    const zeros = accounts.tally.zeros > 0 ? batches.flatMap((batch) => zeroRows(batch.load().values)).length : 0;
-    accounts.keepSample(sample.size, zeros);
+    const zeros = counter.tally.zeros > 0 ? batches.flatMap((batch) => zeroRows(batch.load().values)).length : 0;
+    counter.keepSample(sample.size, zeros);
   }
-  const failure = await accounts.finish(plan);
+  const failure = await counter.finish(plan);
   if (failure) throw failure;
-  accounts.warn(plan);
+  counter.warn(plan);
 
   for (const batch of batches) if (batch.groupIds) groups?.countUsed(batch.groupIds, batch.load().used);
   const ordered = groups?.inOrder();
   return {
     ...passes.describe(planned),
-    rows: accounts.tally.rows,
+    rows: counter.tally.rows,
     batches: batches.map(({ length, mapped, load }) => ({ length, mapped, load })),
     loadedAt: loaded.parsed ? performance.now() : openedAt,
     groups: ordered && {

@@ -1,18 +1,18 @@
 // Everything that an INPUT names, opened as tables.
 import type { RunContext } from '../context.js';
+import type { Kernel } from '../engine/kernel.js';
 import { DataError, throwIfInterrupted, UsageError } from '../errors.js';
 import { TemporaryFolder } from '../files/temporary-folder.js';
-import type { Kernel } from '../kernel/kernel.js';
 import type { InputOptions } from '../options.js';
-import { countOf } from '../wording.js';
+import type { TableReader } from '../read/reader.js';
+import { findSources } from '../read/sources/find.js';
+import { HEAD_BYTES, roughText } from '../read/sources/signature.js';
+import { type PlainSource, unpack } from '../read/sources/unpack.js';
+import { countOf } from '../text/wording.js';
 import type { Input } from './dataset.js';
 import { countRows, type InputTable, openTable, readerOptions, tableOf } from './open-table.js';
 import { allowedPresets } from './presets/recognise.js';
-import type { TableReader } from './reader.js';
 import { ReadProgress } from './rows/read-progress.js';
-import { findSources } from './sources/find.js';
-import { HEAD_BYTES, roughText } from './sources/signature.js';
-import { type PlainSource, unpack } from './sources/unpack.js';
 
 export interface OpenInput {
   /** At least one, in input order. */
@@ -124,7 +124,7 @@ export async function openInput(
   };
   try {
     if (typeof input !== 'string' && !Array.isArray(input)) {
-      const { openMemory } = await import('./formats/memory.js');
+      const { openMemory } = await import('../read/arrow/memory.js');
       const reader = await openMemory(input as Exclude<Input, string | readonly string[]>, readerOptions(options));
       opened.tables.push(await tableOf({ name: opened.name, format: 'memory' }, reader, options));
       return opened;

@@ -1,14 +1,14 @@
 // One source as a table: its reader, seen through the preset that fits it.
 import type { RunContext } from '../context.js';
-import type { Kernel } from '../kernel/kernel.js';
+import type { Kernel } from '../engine/kernel.js';
 import type { InputOptions } from '../options.js';
+import type { OpenReader, ReaderOptions, TableReader, TextLayout } from '../read/reader.js';
+import type { Format } from '../read/sources/signature.js';
+import type { PlainSource } from '../read/sources/unpack.js';
 import { type Layout, readLayout } from '../table/layout.js';
 import { FieldLookup, type NamedFields } from './field-lookup.js';
 import type { Preset } from './presets/preset.js';
 import { allowedPresets, presetNamed, recogniseColumns, recogniseText } from './presets/recognise.js';
-import type { OpenReader, ReaderOptions, TableReader, TextLayout } from './reader.js';
-import type { Format } from './sources/signature.js';
-import type { PlainSource } from './sources/unpack.js';
 
 export interface InputTable extends NamedFields {
   format: Format | 'memory';
@@ -26,11 +26,11 @@ export interface InputTable extends NamedFields {
 }
 
 const READERS: Record<Format, () => Promise<OpenReader>> = {
-  delimited: async () => (await import('./delimited/open.js')).openDelimited,
-  arrow: async () => (await import('./formats/arrow.js')).openArrow,
-  parquet: async () => (await import('./formats/parquet/open.js')).openParquet,
-  json: async () => (await import('./formats/json/open.js')).openJson,
-  xlsx: async () => (await import('./formats/xlsx/open.js')).openXlsx,
+  delimited: async () => (await import('../read/delimited/open.js')).openDelimited,
+  arrow: async () => (await import('../read/arrow/open.js')).openArrow,
+  parquet: async () => (await import('../read/parquet/open.js')).openParquet,
+  json: async () => (await import('../read/json/open.js')).openJson,
+  xlsx: async () => (await import('../read/xlsx/open.js')).openXlsx,
 };
 
 export function readerOptions(options: InputOptions, layout?: TextLayout): ReaderOptions {

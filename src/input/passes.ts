@@ -1,19 +1,19 @@
 // The passes over an opened input that loading, converting and inspecting have in common.
 import { totalmem } from 'node:os';
 import type { RunContext } from '../context.js';
+import type { Kernel } from '../engine/kernel.js';
 import { UsageError } from '../errors.js';
-import type { Kernel } from '../kernel/kernel.js';
 import type { InputOptions } from '../options.js';
+import { ColumnTypeChanged } from '../read/reader.js';
 import type { Dataset, Input, Needs } from './dataset.js';
 import { type OpenInput, openInput } from './open-input.js';
 import { makePlans, type PlannedTable } from './plan/make-plan.js';
 import type { RecordLayout } from './plan/record-layout.js';
-import { ColumnTypeChanged } from './reader.js';
-import { Accounts } from './rows/accounts.js';
+import { RowCounter } from './rows/counter.js';
 import type { Groups } from './rows/groups.js';
-import { countUsed, zeroRows } from './rows/judge.js';
 import { Sample } from './rows/sample.js';
-import { type Judged, scan } from './rows/scan.js';
+import { type CheckedBatch, scan } from './rows/scan.js';
+import { countUsed, zeroRows } from './rows/status.js';
 
 /** The bytes read ahead by a pass that keeps nothing. */
 export const STREAMING_ROOM = 128 << 20;
@@ -29,7 +29,7 @@ export function memoryAllowance(): number {
 }
 
 export class Passes {
-  readonly accounts: Accounts;
+  readonly counter: RowCounter;
   private announced = false;
 
   private constructor(
@@ -39,7 +39,7 @@ export class Passes {
     readonly kernel: Kernel,
     readonly context: RunContext,
   ) {
-    this.accounts = new Accounts(input, options, context);
+    this.counter = new RowCounter(input, options, context);
   }
 
   static async open(
@@ -68,22 +68,22 @@ export class Passes {
   }
 
   /** A pass that counts nothing. `room` is the bytes that may be read ahead. */
-  quiet(planned: PlannedTable[], room: number, groups?: Groups): AsyncIterable<Judged> {
+  quiet(planned: PlannedTable[], room: number, groups?: Groups): AsyncIterable<CheckedBatch> {
     this.input.progress.restart();
     return scan(planned, { kernel: this.kernel, context: this.context, room, groups });
   }
 
-  /** A pass that keeps the accounts afresh. */
-  async *counted(planned: PlannedTable[], room: number, groups?: Groups): AsyncIterable<Judged> {
-    await this.accounts.start();
-    for await (const judged of this.quiet(planned, room, groups)) {
-      await this.accounts.add(judged);
-      yield judged;
+  /** A pass that keeps the counter afresh. */
+  async *counted(planned: PlannedTable[], room: number, groups?: Groups): AsyncIterable<CheckedBatch> {
+    await this.counter.start();
+    for await (const checked of this.quiet(planned, room, groups)) {
+      await this.counter.add(checked);
+      yield checked;
     }
   }
 
   /** A counted pass for a caller that cannot take rows back, so that a sample is drawn in a pass of its own. */
-  async *streamed(planned: PlannedTable[]): AsyncIterable<Judged> {
+  async *streamed(planned: PlannedTable[]): AsyncIterable<CheckedBatch> {
     const { sample: size, seed = 0 } = this.options;
     if (size === undefined) return yield* this.counted(planned, STREAMING_ROOM);
     const sample = new Sample(size, seed);
@@ -91,12 +91,12 @@ export class Passes {
       sample.offer(sourceRows(), batch.length, used);
     }
     let zeros = 0;
-    for await (const judged of this.counted(planned, STREAMING_ROOM)) {
-      const used = sample.winners(judged.sourceRows(), judged.batch.length, judged.used);
-      if (judged.zeros > 0) zeros += zeroRows(judged.points).filter((row) => used[row]).length;
-      yield { ...judged, used, usedCount: countUsed(used) };
+    for await (const checked of this.counted(planned, STREAMING_ROOM)) {
+      const used = sample.winners(checked.sourceRows(), checked.batch.length, checked.used);
+      if (checked.zeros > 0) zeros += zeroRows(checked.points).filter((row) => used[row]).length;
+      yield { ...checked, used, usedCount: countUsed(used) };
     }
-    this.accounts.keepSample(size, zeros);
+    this.counter.keepSample(size, zeros);
   }
 
   /** Runs `attempt` again whenever a late cell turns a column into text. It must plan anew each time. */
@@ -113,7 +113,7 @@ export class Passes {
   }
 
   async close(): Promise<void> {
-    await this.accounts.abort();
+    await this.counter.abort();
     await this.input.close();
   }
 }

@@ -1,6 +1,6 @@
 // An input as a stream of typed records, for `convert`. Nothing is held beyond the batches in hand.
 import type { RunContext } from '../context.js';
-import type { Kernel } from '../kernel/kernel.js';
+import type { Kernel } from '../engine/kernel.js';
 import type { InputOptions } from '../options.js';
 import type { RowCounts } from '../result.js';
 import type { Field, RecordBatch } from '../table/column.js';
@@ -46,7 +46,7 @@ function pointFieldsOf(planned: PlannedTable[], fields: Field[]): (number | unde
 }
 
 function openStream(passes: Passes): RecordStream {
-  const { input, options, accounts } = passes;
+  const { input, options, counter } = passes;
   const layout = new RecordLayout(input.tables, 'typed', options.keep);
   const planned = passes.plan(layout);
   const [{ plan }] = planned;
@@ -57,16 +57,16 @@ function openStream(passes: Passes): RecordStream {
     fields: layout.fields,
     pointFields: pointFieldsOf(planned, layout.fields),
     async *batches() {
-      for await (const judged of inWholeRuns(passes.streamed(planned))) {
+      for await (const checked of inWholeRuns(passes.streamed(planned))) {
         // Rows that are left out must not pile up in the caller's memory.
-        const compact = judged.usedCount * 2 < judged.batch.length;
-        yield* recordsOf(judged, layout.fields, judged.used, compact, passes.kernel);
+        const compact = checked.usedCount * 2 < checked.batch.length;
+        yield* recordsOf(checked, layout.fields, checked.used, compact, passes.kernel);
       }
-      const failure = await accounts.finish(plan);
+      const failure = await counter.finish(plan);
       if (failure) throw failure;
-      accounts.warn(plan);
+      counter.warn(plan);
     },
-    rows: () => accounts.tally.rows,
+    rows: () => counter.tally.rows,
   };
 }
 

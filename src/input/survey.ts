@@ -1,15 +1,15 @@
 // What an input holds and how it would be read, found out without keeping any of it.
 import type { RunContext } from '../context.js';
+import type { Kernel } from '../engine/kernel.js';
 import { DataError } from '../errors.js';
-import type { Kernel } from '../kernel/kernel.js';
 import type { InputOptions, ScaleMode } from '../options.js';
+import type { Guess } from '../read/reader.js';
 import type { Recipe, RowCounts } from '../result.js';
 import type { Input } from './dataset.js';
 import { countRows } from './open-table.js';
 import { Passes } from './passes.js';
 import { wrapLongitude } from './plan/box.js';
 import type { PlannedTable } from './plan/make-plan.js';
-import type { Guess } from './reader.js';
 
 export interface Bounds {
   column: string;
@@ -61,10 +61,10 @@ async function readPlanned(passes: Passes, planned: PlannedTable[]): Promise<Fin
   for await (const { points, used } of passes.streamed(planned)) {
     for (const [index, values] of points.entries()) widen(bounds[index], values, used, !plan.features && index === 1);
   }
-  const { accounts } = passes;
-  const problem = (await accounts.finish(plan))?.message;
-  if (!problem) accounts.warn(plan);
-  const { rows, reasons } = accounts.tally;
+  const { counter } = passes;
+  const problem = (await counter.finish(plan))?.message;
+  if (!problem) counter.warn(plan);
+  const { rows, reasons } = counter.tally;
   const rejects = [...reasons].map(([reason, counted]) => ({ reason, ...counted })).sort((a, b) => b.count - a.count);
   return { guesses, columns, input: recipe, scale, rows, rejects, bounds: rows.used > 0 ? bounds : [], problem };
 }

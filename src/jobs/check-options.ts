@@ -1,7 +1,7 @@
 // The one check of options, for the command line and the library alike. It runs before anything is read.
 import { UsageError } from '../errors.js';
 import type { Input } from '../input/dataset.js';
-import { didYouMean } from '../spelling.js';
+import { didYouMean } from '../text/spelling.js';
 import { MAX_K, parseKList } from './k-list.js';
 
 interface Rule {

@@ -1,5 +1,4 @@
 import type { RunContext } from '../context.js';
-import { openSpace, type Space } from '../engine/space.js';
 import { DataError, UsageError } from '../errors.js';
 import { agreementOn, matchCenters } from '../fit/compare.js';
 import { evaluate } from '../fit/kmeans.js';
@@ -7,10 +6,11 @@ import type { Model } from '../fit/model.js';
 import { placeName } from '../places/place-name.js';
 import type { CompareSubject } from '../report/subject.js';
 import { type ComparedModel, type CompareResult, MODEL_FORMAT } from '../result.js';
+import { openSpace, type Space } from '../space/space.js';
 import { checkModel, checkOptions } from './check-options.js';
 import { Delivery } from './deliver.js';
 import type { CompareOptions, ModelSource } from './options.js';
-import { finishRun, type Measure, type Rows, type Run, runReport, startRun, withRows } from './rows.js';
+import { finishRun, type LoadedInput, type Measure, type Run, runReport, startRun, withRows } from './rows.js';
 import { alignedTo, clustered, columnOrder, loadModel, reordered } from './saved.js';
 
 type Two<T> = readonly [T, T];
@@ -77,7 +77,7 @@ async function onCenters(run: Run, models: Two<Model>, names: Two<string>, measu
   }
 }
 
-async function onRows(rows: Rows, [a, b]: Two<Model>, names: Two<string>, measure: Measure) {
+async function onRows(rows: LoadedInput, [a, b]: Two<Model>, names: Two<string>, measure: Measure) {
   const { dataset } = rows;
   const space = await rows.space(measure);
   const own = (model: Model): Promise<Space> => rows.space({ distance: model.distance, scaling: model.scaling });

@@ -1,18 +1,18 @@
 import type { RunContext } from '../context.js';
+import type { Kernel } from '../engine/kernel.js';
+import { loadKernel } from '../engine/load.js';
 import { DataError } from '../errors.js';
 import { checkOutputs, findTarget, type Output } from '../files/target.js';
 import { type ByteSink, writeWhole } from '../files/whole-file.js';
 import type { Input } from '../input/dataset.js';
-import { giveBack } from '../input/delimited/spare-buffers.js';
-import { ColumnTypeChanged } from '../input/reader.js';
 import { type RecordStream, streamRecords } from '../input/stream.js';
-import type { Kernel } from '../kernel/kernel.js';
-import { loadKernel } from '../kernel/load.js';
 import type { InputOptions, RunOptions } from '../options.js';
+import { giveBack } from '../read/delimited/spare-buffers.js';
+import { ColumnTypeChanged } from '../read/reader.js';
 import type { RowCounts, RunReport } from '../result.js';
 import type { Column } from '../table/column.js';
 import { LAYOUT_FORMAT, type Layout, layoutMetadata, SOURCE_ROW } from '../table/layout.js';
-import { type Rows, writeSorted } from '../table/sort.js';
+import { type SortBatch, writeSorted } from '../table/sort.js';
 import { openArrowWriter, type WrittenField } from '../table/write.js';
 import { checkInput, checkOptions } from './check-options.js';
 import { inputPaths } from './command-line.js';
@@ -62,7 +62,7 @@ function planFile(stream: RecordStream): { fields: WrittenField[]; layout: Omit<
   return { fields, layout: { columns, recipe, scale, pointFields, weight, sourceRowField, addedFields, credit } };
 }
 
-async function* storedRows(stream: RecordStream): AsyncIterable<Rows> {
+async function* storedRows(stream: RecordStream): AsyncIterable<SortBatch> {
   for await (const { length, sourceRows, used, columns, points, weights } of stream.batches()) {
     const added = [...points.filter((_, at) => stream.pointFields[at] === undefined), ...(weights ? [weights] : [])];
     const stored = [...columns, ...added.map((values): Column => ({ type: 'number', values }))];

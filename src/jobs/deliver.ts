@@ -1,6 +1,5 @@
 // Everything that a job writes: checked before any work, written after it.
 import type { RunContext } from '../context.js';
-import type { Space } from '../engine/space.js';
 import { checkOutputs } from '../files/target.js';
 import { type Labeller, labeller } from '../fit/labelling.js';
 import type { Dataset, Input } from '../input/dataset.js';
@@ -8,6 +7,7 @@ import { fileOutputs, writeFiles } from '../output/files.js';
 import type { LabelledRows } from '../output/labels/rows.js';
 import type { Subject } from '../report/subject.js';
 import type { KmeansResult, PredictResult, SeriesResult } from '../result.js';
+import type { Space } from '../space/space.js';
 import { sourceRowAt } from '../table/source-rows.js';
 import type { JobName } from './check-options.js';
 import { commandLine, inputName, inputPaths } from './command-line.js';

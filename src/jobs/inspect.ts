@@ -1,7 +1,7 @@
+import { loadKernel } from '../engine/load.js';
 import { checkOutputs } from '../files/target.js';
 import type { Input } from '../input/dataset.js';
 import { type Survey, surveyInput } from '../input/survey.js';
-import { loadKernel } from '../kernel/load.js';
 import type { InputOptions, RunOptions } from '../options.js';
 import { checkInput, checkOptions } from './check-options.js';
 import { createContext } from './context.js';

@@ -8,10 +8,10 @@ import { checkInput, checkOptions, isStartMethod } from './check-options.js';
 import { Delivery } from './deliver.js';
 import type { KmeansOptions, RowLabels } from './options.js';
 import { kmeansResult } from './results.js';
-import { finishRun, type Measure, type Rows, runReport, startRun, withRows } from './rows.js';
+import { finishRun, type LoadedInput, type Measure, runReport, startRun, withRows } from './rows.js';
 
 async function fitAll(
-  rows: Rows,
+  rows: LoadedInput,
   measure: Measure,
   settings: FitSettings & Pick<KmeansOptions, 'subclusters'>,
   delivery: Delivery,

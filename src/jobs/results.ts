@@ -1,8 +1,9 @@
 // From a fit to the result that users get.
-import type { Space } from '../engine/space.js';
+
 import type { Fit } from '../fit/kmeans.js';
 import { namePlaces } from '../places/place-name.js';
 import { type KmeansResult, MODEL_FORMAT, type RowCounts, type RunReport } from '../result.js';
+import type { Space } from '../space/space.js';
 
 export type Measured = Pick<Space, 'distance' | 'unit' | 'columns' | 'recipe' | 'scaling'>;
 

@@ -1,15 +1,15 @@
 // The one place where a job gets its rows and its engine.
 import type { RunContext } from '../context.js';
-import { openSpace, type Space, type SpaceOptions } from '../engine/space.js';
-import type { SparkDataset } from '../engine/spark/open.js';
+import type { Engine, Kernel } from '../engine/kernel.js';
+import { loadKernel } from '../engine/load.js';
 import { throwIfInterrupted } from '../errors.js';
 import type { Splittable } from '../fit/parts.js';
 import type { Dataset, Input, Needs } from '../input/dataset.js';
 import { loadDataset } from '../input/load.js';
-import type { Engine, Kernel } from '../kernel/kernel.js';
-import { loadKernel } from '../kernel/load.js';
 import type { RunOptions } from '../options.js';
 import type { RunReport } from '../result.js';
+import { openSpace, type Space, type SpaceOptions } from '../space/space.js';
+import type { SparkDataset } from '../spark/open.js';
 import { createContext } from './context.js';
 import type { DataOptions } from './options.js';
 
@@ -24,7 +24,7 @@ export type Measure = Pick<SpaceOptions, 'distance' | 'scale' | 'scaling'>;
 
 export type AnyDataset = Dataset & Partial<SparkDataset>;
 
-export interface Rows extends Run {
+export interface LoadedInput extends Run {
   dataset: AnyDataset;
   /** Every used row under a distance and scaling. The spaces of a run share one engine. */
   space(measure: Measure): Promise<Space>;
@@ -56,10 +56,10 @@ export async function withRows<Result>(
   input: Input,
   options: DataOptions,
   needs: Needs,
-  use: (rows: Rows) => Promise<Result>,
+  use: (rows: LoadedInput) => Promise<Result>,
 ): Promise<Result> {
   const { kernel, context } = run;
-  const load = options.engine === 'spark' ? (await import('../engine/spark/open.js')).openSpark : loadDataset;
+  const load = options.engine === 'spark' ? (await import('../spark/open.js')).openSpark : loadDataset;
   const dataset: AnyDataset = await load(input, options, needs, kernel, context);
   const { batches, columns, recipe } = dataset;
   let engine: Engine | undefined;

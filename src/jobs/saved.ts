@@ -4,7 +4,7 @@ import type { Source } from '../files/source.js';
 import { TemporaryFolder } from '../files/temporary-folder.js';
 import { type Model, parseModel, toModel } from '../fit/model.js';
 import type { Dataset } from '../input/dataset.js';
-import { findSources } from '../input/sources/find.js';
+import { findSources } from '../read/sources/find.js';
 import type { Cluster } from '../result.js';
 import type { ModelSource } from './options.js';
 import type { Run } from './rows.js';

@@ -1,5 +1,5 @@
 // `kmeans --by`: one fit per group.
-import type { Space } from '../engine/space.js';
+
 import { DataError } from '../errors.js';
 import { type Fit, type FitSettings, fitKmeans } from '../fit/kmeans.js';
 import { namedParts, Parts } from '../fit/parts.js';
@@ -8,10 +8,11 @@ import { follow } from '../fit/series.js';
 import { fitSubclusters } from '../fit/subclusters.js';
 import type { Dataset } from '../input/dataset.js';
 import { MODEL_FORMAT, type SeriesResult } from '../result.js';
+import type { Space } from '../space/space.js';
 import type { Delivery } from './deliver.js';
 import type { KmeansOptions } from './options.js';
 import { kmeansResult, type Measured } from './results.js';
-import { type Measure, type Rows, runReport } from './rows.js';
+import { type LoadedInput, type Measure, runReport } from './rows.js';
 
 type Settings = FitSettings & Pick<KmeansOptions, 'subclusters' | 'by'>;
 
@@ -21,7 +22,7 @@ interface Fitted {
   fit: Fit;
 }
 
-async function fitGroups(parts: Parts, k: number, settings: Settings, { context }: Rows) {
+async function fitGroups(parts: Parts, k: number, settings: Settings, { context }: LoadedInput) {
   const fitted: Fitted[] = [];
   const small: number[] = [];
   let mostDistinct = 0;
@@ -49,7 +50,7 @@ async function fitGroups(parts: Parts, k: number, settings: Settings, { context 
 }
 
 export async function fitSeries(
-  rows: Rows,
+  rows: LoadedInput,
   { distance, scale }: Measure,
   settings: Settings,
   delivery: Delivery,

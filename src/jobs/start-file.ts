@@ -1,14 +1,14 @@
 // `--init FILE`: the starting centres, from a saved model or a CSV.
 import { existsSync } from 'node:fs';
-import type { Center } from '../engine/space.js';
 import { DataError, UsageError } from '../errors.js';
 import type { Source } from '../files/source.js';
 import { isPosition, type Model } from '../fit/model.js';
 import type { Dataset } from '../input/dataset.js';
-import type { TableReader } from '../input/reader.js';
 import type { ScaleMode } from '../options.js';
-import { didYouMean } from '../spelling.js';
+import type { TableReader } from '../read/reader.js';
+import type { Center } from '../space/space.js';
 import type { NumberColumn } from '../table/column.js';
+import { didYouMean } from '../text/spelling.js';
 import { START_METHODS } from './check-options.js';
 import { MAX_K } from './k-list.js';
 import type { KmeansOptions, ModelSource } from './options.js';
@@ -102,7 +102,7 @@ function centersIn({ names, rows }: Numbers, name: string, { columns, recipe }: 
 async function fromSource(source: Source, options: KmeansOptions, run: Run): Promise<Start> {
   if (/^\s*[{[]/.test(decoded(await source.head(256))))
     return fromModel(await modelFrom(source), source.name, options, run);
-  const { openDelimited } = await import('../input/delimited/open.js');
+  const { openDelimited } = await import('../read/delimited/open.js');
   const reader = await openDelimited(source, {}, run.kernel, { ...run.context, progress() {} });
   const numbers = await readNumbers(reader, source.name).finally(() => reader.close());
   return { centers: (dataset) => centersIn(numbers, source.name, dataset) };

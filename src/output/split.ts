@@ -9,10 +9,10 @@ import { checkNotInput, checkWritable, firstToMake, writeError } from '../files/
 import { type ByteSink, temporaryPath, writeWhole } from '../files/whole-file.js';
 import { concatColumns, takeRows, takeValues } from '../table/cells.js';
 import { toInt64 } from '../table/write-buffers.js';
+import { counted } from '../text/format.js';
 import { sourceRowNumbers } from './labels/columns.js';
 import type { LabelledBatch, LabelWriter } from './labels/rows.js';
 import { batchesAhead, type LabelsJob, loadLabelWriter } from './labels/write.js';
-import { counted } from './terminal/text.js';
 
 export interface SplitJob extends LabelsJob {
   k: number;

@@ -1,9 +1,9 @@
 // Asks the kernel for what a report shows beyond the result.
 import { basename } from 'node:path';
-import type { Space } from '../engine/space.js';
-import { counted } from '../output/terminal/text.js';
 import type { Cluster, ComparedModel, Scores } from '../result.js';
-import type { Cells, Findings, View, ViewCluster } from './report.js';
+import type { Space } from '../space/space.js';
+import { counted } from '../text/format.js';
+import type { DensityCells, Findings, View, ViewCluster } from './report.js';
 import type { CompareSubject, History, Model, ReportOptions, SeriesSubject, Subject } from './subject.js';
 import { chooseViewpoint, sampleFor, type Viewpoint } from './viewpoint.js';
 
@@ -58,7 +58,7 @@ async function gatherFits(fits: readonly Shown[], spaces: readonly Space[] | und
   const models = fits.map(({ model }) => model);
   const viewpoint = chooseViewpoint(models, spaces ? [await sampleFor(spaces[0], 1)] : []);
   const grids = viewpoint.plane?.kind === 'components' ? fits.length : 1;
-  const cells: Cells[] = [];
+  const cells: DensityCells[] = [];
   for (const [index, space] of spaces?.slice(0, grids).entries() ?? []) {
     cells.push(await viewpoint.cellsOf(space, models[index], shareOfCells(grids, models[index])));
   }
@@ -88,7 +88,7 @@ async function gatherSeries(subject: SeriesSubject): Promise<Gathered> {
     });
   }
   const viewpoint = chooseViewpoint(groups, samples);
-  const cells: Cells[] = [];
+  const cells: DensityCells[] = [];
   for (const [index, group] of groups.entries()) {
     const most = shareOfCells(groups.length, group);
     cells.push(await subject.withSpace(index, (space) => viewpoint.cellsOf(space, group, most)));

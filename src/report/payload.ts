@@ -1,5 +1,5 @@
 // A report as the JSON inside its page. Long arrays become small whole-number steps, which compress well.
-import { type Cells, LAYERS, type Outlines, type Report } from './report.js';
+import { type DensityCells, LAYERS, type Outlines, type Report } from './report.js';
 
 const METRE_IN_DEGREES = 9e-6;
 
@@ -9,7 +9,7 @@ interface PackedAxis {
   steps: number[];
 }
 
-type PackedCells = Pick<Cells, 'pitch'> & { x: PackedAxis; y: PackedAxis; rows: number[]; owners?: number[] };
+type PackedCells = Pick<DensityCells, 'pitch'> & { x: PackedAxis; y: PackedAxis; rows: number[]; owners?: number[] };
 
 /** Each value less the one `stride` before it. */
 function toSteps(values: ArrayLike<number>, stride: number): number[] {
@@ -71,7 +71,7 @@ export function toPayload(report: Report): string {
 export function fromPayload(payload: string): Report {
   const packed = JSON.parse(payload);
   const cells = packed.cells.map(
-    ({ x, y, rows, pitch, owners }: PackedCells): Cells => ({
+    ({ x, y, rows, pitch, owners }: PackedCells): DensityCells => ({
       x: unpackAxis(x),
       y: unpackAxis(y),
       rows: Float64Array.from(rows),

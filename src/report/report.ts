@@ -8,7 +8,7 @@ export type Point = [x: number, y: number];
 export type Box = [min: Point, max: Point];
 
 /** Every row, binned. A cell lies at the mean of its rows. */
-export interface Cells {
+export interface DensityCells {
   x: Float64Array;
   y: Float64Array;
   rows: Float64Array;
@@ -62,7 +62,7 @@ export interface Findings {
   plane?: Plane;
   /** Each column over all rows, in the input's units. */
   spread?: { mean: number[]; deviation: number[] };
-  cells: Cells[];
+  cells: DensityCells[];
   views: View[];
   sweep?: { suggested: number; reason: string; clear: boolean };
   series?: { by: string; rows: RowCounts };

@@ -1,7 +1,8 @@
 // What a job hands over to be drawn. Every space must stay open until `writeReports` settles.
-import type { Space } from '../engine/space.js';
+
 import type { Fit } from '../fit/kmeans.js';
 import type { CompareResult, KmeansResult, PredictResult, SeriesResult, SweepResult } from '../result.js';
+import type { Space } from '../space/space.js';
 
 export type History = Fit['history'];
 export type Model = KmeansResult | PredictResult;

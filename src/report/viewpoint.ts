@@ -1,9 +1,10 @@
 // How a model's columns become two coordinates, and how the kernel's bins become cells there.
-import type { Space } from '../engine/space.js';
-import { percent, shorten } from '../output/terminal/text.js';
+
 import { EARTH_RADIUS_KM } from '../places/sphere.js';
+import type { Space } from '../space/space.js';
+import { percent, shorten } from '../text/format.js';
 import { principalComponents } from './components.js';
-import type { Cells, Plane, Point } from './report.js';
+import type { DensityCells, Plane, Point } from './report.js';
 import type { Model } from './subject.js';
 
 export interface Viewpoint {
@@ -12,7 +13,7 @@ export interface Viewpoint {
   pointOf(center: readonly number[]): Point;
   stretchOf(model: Model): Point;
   /** Every row of the space, in at most `most` cells. */
-  cellsOf(space: Space, model: Model, most: number): Promise<Cells>;
+  cellsOf(space: Space, model: Model, most: number): Promise<DensityCells>;
 }
 
 const KM_PER_DEGREE = (EARTH_RADIUS_KM * Math.PI) / 180;

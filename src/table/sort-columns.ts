@@ -2,7 +2,7 @@
 import { concatColumns, takeRows, takeValues } from './cells.js';
 import { isFixedWidth } from './cells-pick.js';
 import type { Column, NumberColumn } from './column.js';
-import type { SortRoom } from './sort-room.js';
+import type { SortScratch } from './sort-scratch.js';
 import {
   bytesOf,
   countNaN,
@@ -23,7 +23,7 @@ export interface Order {
 export interface HeldColumn {
   /** Appends these rising rows of `column` after the `length` it has. Returns the bytes taken beyond 8 a row. */
   add(column: Column, rows: Uint32Array, length: number): number;
-  encode(order: Order, room: SortRoom): EncodedColumn;
+  encode(order: Order, room: SortScratch): EncodedColumn;
 }
 
 /** What reordering a nested or variable Arrow cell takes in lists and objects. */
@@ -50,7 +50,7 @@ export class HeldNumbers implements HeldColumn {
     return 0;
   }
 
-  encode({ rows: { length }, reorder }: Order, room: SortRoom): EncodedColumn {
+  encode({ rows: { length }, reorder }: Order, room: SortScratch): EncodedColumn {
     const { nullCount } = this;
     return {
       nodes: [{ length, nullCount }],

@@ -3,7 +3,7 @@
 import { validityOf, viewOf } from './cells.js';
 import type { Column, TextColumn } from './column.js';
 import type { HeldColumn, Order } from './sort-columns.js';
-import type { SortRoom } from './sort-room.js';
+import type { SortScratch } from './sort-scratch.js';
 import { bytesOf, type EncodedColumn, NO_BYTES } from './write-buffers.js';
 
 const SLOT_BYTES = 8;
@@ -99,7 +99,7 @@ export class HeldText implements HeldColumn {
     return bytes.length;
   }
 
-  encode({ rows: { length }, reorder }: Order, room: SortRoom): EncodedColumn {
+  encode({ rows: { length }, reorder }: Order, room: SortScratch): EncodedColumn {
     const { nullCount, size } = this;
     return {
       nodes: [{ length, nullCount }],

@@ -2,13 +2,13 @@
 import { pickedRows, usedRows } from './cells.js';
 import type { Column, SourceRows, TakeRows } from './column.js';
 import { arrowBytes, HeldArrow, type HeldColumn, HeldNumbers, type Order } from './sort-columns.js';
-import { SortRoom } from './sort-room.js';
+import { SortScratch } from './sort-scratch.js';
 import { HeldText } from './sort-text.js';
 import { sourceRowAt } from './source-rows.js';
 import type { ArrowWriter } from './write.js';
 
 /** Rows in input order. */
-export interface Rows {
+export interface SortBatch {
   length: number;
   columns: Column[];
   sourceRows: SourceRows;
@@ -29,7 +29,7 @@ export interface Sorting {
 const runLimits: NonNullable<Sorting['limits']> = (run) => ({ rows: 1 << 22, bytes: (run < 8 ? 128 : 192) << 20 });
 
 /** What a row takes beyond 8 bytes for each column. */
-function extraBytes({ columns, length }: Rows): number {
+function extraBytes({ columns, length }: SortBatch): number {
   const sizeOf = (column: Column): number =>
     column.type === 'text' ? column.offsets[length] - column.offsets[0] : arrowBytes(column);
   return columns.reduce((sum, column) => sum + sizeOf(column), 0) / length;
@@ -54,7 +54,7 @@ class Run {
   constructor(
     model: readonly Column[],
     private readonly limit: { rows: number; bytes: number },
-    room: SortRoom,
+    room: SortScratch,
   ) {
     this.capacity = Math.min(limit.rows, Math.ceil(limit.bytes / (8 * (model.length + 1))));
     this.sourceRows = new HeldNumbers(room.numbers('source rows', this.capacity), true);
@@ -71,7 +71,7 @@ class Run {
   }
 
   /** Takes as many of these rows as fit, and returns the rest. */
-  add(batch: Rows, offered: Uint32Array): Uint32Array {
+  add(batch: SortBatch, offered: Uint32Array): Uint32Array {
     const rowBytes = 8 * (this.columns.length + 1);
     const fitting = Math.ceil((this.limit.bytes - this.bytes) / (rowBytes + extraBytes(batch)));
     const rows = offered.subarray(0, Math.min(fitting, this.capacity - this.length));
@@ -89,17 +89,21 @@ class Run {
     return { rows, reorder: (values, target) => takeRows(values, rows, target) };
   }
 
-  write(writer: ArrowWriter, order: Order, room: SortRoom): Promise<void> {
+  write(writer: ArrowWriter, order: Order, room: SortScratch): Promise<void> {
     const columns = [...this.columns, this.sourceRows].map((column) => column.encode(order, room));
     return writer.write(this.length, columns);
   }
 }
 
 /** Writes the used rows: their columns, and then their source rows. It keeps no batch once it asks for the next. */
-export async function writeSorted(batches: AsyncIterable<Rows>, writer: ArrowWriter, sorting: Sorting): Promise<void> {
+export async function writeSorted(
+  batches: AsyncIterable<SortBatch>,
+  writer: ArrowWriter,
+  sorting: Sorting,
+): Promise<void> {
   const limits = sorting.limits ?? runLimits;
-  const held = [new SortRoom(), new SortRoom()];
-  const output = new SortRoom();
+  const held = [new SortScratch(), new SortScratch()];
+  const output = new SortScratch();
   let everyRow: Uint32Array = new Uint32Array(0);
   let run: Run | undefined;
   let runs = 0;

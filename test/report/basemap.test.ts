@@ -3,7 +3,7 @@ import { geoCircle, geoContains } from 'd3-geo';
 import { feature } from 'topojson-client';
 import { expect, test } from 'vitest';
 import { drawBasemap } from '../../src/report/draw/basemap.js';
-import { flatFrame, globeFrame } from '../../src/report/draw/frame.js';
+import { flatViewport, globeViewport } from '../../src/report/draw/viewport.js';
 import { basemapOf } from '../../src/report/render/atlas.js';
 import { scatter } from './views.js';
 
@@ -21,14 +21,17 @@ function isLand(point) {
   return answers.size === 1 ? [...answers][0] : undefined;
 }
 
-/** Whether the second filled shape, the land over the sea, winds round the middle of the frame. */
-function drawnAsLand(frame, basemap, detail) {
+/** Whether the second filled shape, the land over the sea, winds round the middle of the viewport. */
+function drawnAsLand(viewport, basemap, detail) {
   const windings = [];
   const path = (trace, { fill }) => {
     if (!fill) return;
     let [start, last, winding] = [[0, 0], [0, 0], 0];
     const lineTo = (x, y) => {
-      const [from, to] = [last, [x, y]].map(([across, down]) => [across - frame.width / 2, down - frame.height / 2]);
+      const [from, to] = [last, [x, y]].map(([across, down]) => [
+        across - viewport.width / 2,
+        down - viewport.height / 2,
+      ]);
       winding += Math.atan2(from[0] * to[1] - from[1] * to[0], from[0] * to[0] + from[1] * to[1]);
       last = [x, y];
     };
@@ -41,7 +44,7 @@ function drawnAsLand(frame, basemap, detail) {
     trace({ moveTo, lineTo, closePath: () => lineTo(...start) });
     windings.push(Math.abs(winding) > 1);
   };
-  drawBasemap({ path }, frame, basemap, detail);
+  drawBasemap({ path }, viewport, basemap, detail);
   return { land: windings[1], lake: windings[2] };
 }
 
@@ -56,8 +59,8 @@ test('thinned coasts keep land and sea where they are, from any side and at any 
     const lens = { kind: 'azimuthal', center };
     const half = [0.6, 0.1, 0.005][at % 3];
     const frames = [
-      globeFrame(600, 400, center, [1, 3, 20][at % 3]),
-      flatFrame(
+      globeViewport(600, 400, center, [1, 3, 20][at % 3]),
+      flatViewport(
         {
           basemap: { lens },
           bounds: [
@@ -69,9 +72,9 @@ test('thinned coasts keep land and sea where they are, from any side and at any 
         400,
       ),
     ];
-    for (const frame of frames) {
-      const drawn = drawnAsLand(frame, basemap, at % 2 ? 0.6 : 2.5);
-      if (drawn.land !== truth || (drawn.lake && !truth)) wrong.push([center, at, frame.globe, drawn]);
+    for (const viewport of frames) {
+      const drawn = drawnAsLand(viewport, basemap, at % 2 ? 0.6 : 2.5);
+      if (drawn.land !== truth || (drawn.lake && !truth)) wrong.push([center, at, viewport.globe, drawn]);
     }
   }
   expect(wrong).toEqual([]);

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { principalComponents } from '../../src/report/components.js';
 import { paintDensity } from '../../src/report/draw/density.js';
-import { flatFrame } from '../../src/report/draw/frame.js';
+import { flatViewport } from '../../src/report/draw/viewport.js';
 import { fromPayload, toPayload } from '../../src/report/payload.js';
 import { seededRandom } from '../support/random.js';
 import { cellsAt, scatter, viewAt, WORLD } from './views.js';
 
-const frame = flatFrame(
+const viewport = flatViewport(
   {
     plane: { kind: 'scatter' },
     views: [viewAt([])],
@@ -21,9 +21,9 @@ const frame = flatFrame(
 
 function paint(points, rows, owners, pitch?) {
   const cells = cellsAt(points, (_, at) => rows[at], pitch);
-  const painted = paintDensity(frame, { cells, owners: Int32Array.from(owners), colors: ['#c00', '#00c'] }, 1);
+  const painted = paintDensity(viewport, { cells, owners: Int32Array.from(owners), colors: ['#c00', '#00c'] }, 1);
   const colorAt = (point) => {
-    const [x, y] = frame.project(point).map(Math.floor);
+    const [x, y] = viewport.project(point).map(Math.floor);
     return [...painted.pixels.rgba.subarray(4 * (y * 400 + x), 4 * (y * 400 + x + 1))];
   };
   return { ...painted, colorAt };

@@ -1,18 +1,18 @@
 import { expect, test } from 'vitest';
 import { paintDensity } from '../../src/report/draw/density.js';
-import { flatFrame, inside, overviewOf } from '../../src/report/draw/frame.js';
+import { flatViewport, inside, overviewOf } from '../../src/report/draw/viewport.js';
 import { extentOf } from '../../src/report/render/extent.js';
 import { cellsAt, scatter, viewAt, WORLD } from './views.js';
 
 function opened(points, centers = points.slice(0, 3)) {
   const findings = { cells: [cellsAt(points)], views: [viewAt(centers)] };
   const { bounds, lens } = extentOf(findings);
-  const frame = flatFrame({ ...findings, bounds, basemap: { lens } }, 800, 600);
-  const pixels = points.map(frame.project);
+  const viewport = flatViewport({ ...findings, bounds, basemap: { lens } }, 800, 600);
+  const pixels = points.map(viewport.project);
   const span = (axis) =>
     Math.max(...pixels.map((pixel) => pixel[axis])) - Math.min(...pixels.map((pixel) => pixel[axis]));
-  const outside = pixels.filter((pixel) => !pixel || !inside(frame.area, pixel)).length;
-  return { lens, frame, outside, cells: findings.cells[0], filled: Math.max(span(0) / 800, span(1) / 600) };
+  const outside = pixels.filter((pixel) => !pixel || !inside(viewport.area, pixel)).length;
+  return { lens, viewport, outside, cells: findings.cells[0], filled: Math.max(span(0) / 800, span(1) / 600) };
 }
 
 test.each([
@@ -35,15 +35,17 @@ test('rows across the antimeridian stay side by side', () => {
     [172, -22, 190, -12],
     [110, -50, 290, 60],
   ]) {
-    const { frame } = opened(scatter(500, box));
-    expect(frame.project([-179.9, -15])[0] - frame.project([179.9, -15])[0]).toSatisfy((gap) => gap > 0 && gap < 10);
+    const { viewport } = opened(scatter(500, box));
+    expect(viewport.project([-179.9, -15])[0] - viewport.project([179.9, -15])[0]).toSatisfy(
+      (gap) => gap > 0 && gap < 10,
+    );
   }
 });
 
 test('a stray row does not shrink a city, and is counted as out of view', () => {
-  const { frame, cells } = opened([...scatter(2000, [2.2, 48.8, 2.5, 48.9]), [0, 0]]);
-  expect(frame.scale[0]).toBeGreaterThan(2000);
-  expect(paintDensity(frame, { cells, owners: new Int32Array(2001), colors: ['red'] }, 1).hidden).toBe(1);
+  const { viewport, cells } = opened([...scatter(2000, [2.2, 48.8, 2.5, 48.9]), [0, 0]]);
+  expect(viewport.scale[0]).toBeGreaterThan(2000);
+  expect(paintDensity(viewport, { cells, owners: new Int32Array(2001), colors: ['red'] }, 1).hidden).toBe(1);
 });
 
 test('a far cluster is in view however small', () => {
@@ -62,13 +64,13 @@ test('when strays win centres of their own, a close-up comes with an overview of
   const findings = { cells: [cellsAt([...state, ...strays])], views: [viewAt([...state.slice(0, 3), ...strays])] };
   const { bounds, lens, overview } = extentOf(findings);
   const report = { ...findings, bounds, overview, basemap: { lens } };
-  const [close, whole] = [report, overviewOf(report)].map((each) => flatFrame(each, 800, 600));
+  const [close, whole] = [report, overviewOf(report)].map((each) => flatViewport(each, 800, 600));
   expect(close.scale[0]).toBeGreaterThan(200);
   expect(state.every((point) => inside(close.area, close.project(point)))).toBe(true);
   expect(strays.every((point) => inside(whole.area, whole.project(point)))).toBe(true);
 });
 
 test.each([[[0, 0]], [[180, 0]], [[0, 90]], [[-180, -90]]])('a single position at %j gets a map round it', (point) => {
-  const [x, y] = opened([point]).frame.project(point);
+  const [x, y] = opened([point]).viewport.project(point);
   expect([Math.round(x), Math.round(y)]).toEqual([400, 300]);
 });

@@ -55,7 +55,7 @@ impl Sink {
     }
 }
 
-/// Rows in a mapped file.
+/// Records in a mapped file.
 #[repr(C)]
 pub struct Piece {
     /// One column after another.
@@ -140,7 +140,7 @@ pub extern "C" fn geocluster_decimals(sink: Sink, offsets: &Slice<u32>, bytes: &
     })
 }
 
-/// Gives the single numbers of `Rows` with -1 for none, its lines, its wrong widths, its last row and its columns.
+/// Gives the single numbers of `Records` with -1 for none, its lines, its wrong widths, its last row and its columns.
 #[unsafe(no_mangle)]
 pub extern "C" fn geocluster_rows(
     sink: Sink,

@@ -1,4 +1,4 @@
-//! What Spark's executors run. src/engine/spark/python/geocluster_spark/kernel.py is its only caller.
+//! What Spark's executors run. src/spark/python/geocluster_spark/kernel.py is its only caller.
 #![deny(unsafe_code)]
 
 #[allow(unsafe_code)]

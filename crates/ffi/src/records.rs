@@ -1,4 +1,4 @@
-//! Cuts delimited text into rows by the rules that src/input/delimited/dialect.ts states.
+//! Cuts delimited text into rows by the rules that src/read/delimited/dialect.ts states.
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -25,7 +25,7 @@ pub struct TextColumn {
 
 /// Lines are counted from 0 at the start of the text.
 #[derive(Default)]
-pub struct Rows {
+pub struct Records {
     pub lines: Vec<i32>,
     /// A malformed row's number of fields, and 0 for any other.
     pub wrong_widths: Vec<i32>,
@@ -192,8 +192,9 @@ impl Dialect<'_> {
     }
 
     /// Reads `text`, which is whole lines, from `start` on, and keeps the cells of `fields`.
-    pub fn read(&self, text: &[u8], start: usize, fields: &[usize]) -> Rows {
-        let mut rows = Rows { columns: fields.iter().map(|_| TextColumn::default()).collect(), ..Rows::default() };
+    pub fn read(&self, text: &[u8], start: usize, fields: &[usize]) -> Records {
+        let mut rows =
+            Records { columns: fields.iter().map(|_| TextColumn::default()).collect(), ..Records::default() };
         let (mut cells, mut last) = (Vec::new(), Vec::new());
         let mut rest = &text[start..];
         loop {

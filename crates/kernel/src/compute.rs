@@ -1,13 +1,13 @@
 //! Requests that carry all they need, and so run anywhere.
-use crate::batch::Batch;
-use crate::centers::{Centers, Nearest, reported_squared};
+use crate::assign::centers::{Centers, Nearest, reported_squared};
 use crate::error::{Error, Result};
-use crate::frame::Frame;
 use crate::message::{Reader, Reply};
+use crate::rows::batch::Batch;
+use crate::rows::frame::Frame;
+use crate::rows::tile::{Tile, blocks};
 use crate::search::search;
-use crate::silhouette::silhouette;
+use crate::search::silhouette::silhouette;
 use crate::simd::{Level, Simd, Vector};
-use crate::tile::{Tile, blocks};
 use crate::workers::{Workers, map};
 
 /// Runs on the calling thread, and asks `workers` only whether to stop.

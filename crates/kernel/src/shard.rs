@@ -1,17 +1,17 @@
-//! Rows, and what is remembered about them between questions.
-use crate::arrange::{looks_ordered, sort_some};
-use crate::batch::Batch;
-use crate::bounds::Drift;
-use crate::centers::{Centers, Nearest};
-use crate::digits::Layout;
+//! Rows, and what is remembered about them between passes.
+use crate::assign::bounds::Drift;
+use crate::assign::cached_labels::CachedLabels;
+use crate::assign::centers::{Centers, Nearest};
+use crate::assign::quantised::QuantisedRows;
+use crate::assign::tree::{Tree, Walker};
 use crate::error::{Result, ensure};
-use crate::frame::Frame;
-use crate::ledger::Ledger;
-use crate::marks::Marks;
+use crate::rows::arrange::{looks_ordered, sort_some};
+use crate::rows::batch::Batch;
+use crate::rows::frame::Frame;
+use crate::rows::tile::{Tile, blocks};
 use crate::simd::Level;
-use crate::sketch::Sketches;
-use crate::tile::{Tile, blocks};
-use crate::tree::{Tree, Walker};
+use crate::sums::digits::Layout;
+use crate::sums::exact::ExactSums;
 use crate::workers::{Workers, fold, map};
 use std::ops::Range;
 
@@ -29,9 +29,9 @@ pub(crate) struct Index {
     /// Per unit, where its rows are in curve order.
     trees: Vec<Option<Tree>>,
     /// For the other units: the last step's drift, marks per unit, and sums.
-    pub last_step: Option<(Drift, Vec<Marks>, Ledger)>,
+    pub last_step: Option<(Drift, Vec<CachedLabels>, ExactSums)>,
     /// For the same units, and every k.
-    pub sketches: Option<Sketches>,
+    pub sketches: Option<QuantisedRows>,
 }
 
 pub struct Shard<'a> {

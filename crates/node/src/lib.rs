@@ -1,4 +1,4 @@
-//! The kernel for Node. src/kernel/native.ts is its only caller.
+//! The kernel for Node. src/engine/native.ts is its only caller.
 #![deny(unsafe_code)]
 
 mod engine;

@@ -1,4 +1,4 @@
-//! The kernel for a WebAssembly instance, which has one thread. src/kernel/wasm is its only caller.
+//! The kernel for a WebAssembly instance, which has one thread. src/engine/wasm is its only caller.
 #![deny(unsafe_code)]
 
 mod rows;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
-pub struct Rows {
+pub struct ShardRows {
     level: Level,
     width: usize,
     batches: Vec<Batch<'static>>,
@@ -15,7 +15,7 @@ pub struct Rows {
 }
 
 #[wasm_bindgen]
-impl Rows {
+impl ShardRows {
     /// Growing the memory is slow whatever the amount, so it grows once by the `bytes` that the rows will need.
     #[wasm_bindgen(constructor)]
     pub fn new(simd: &str, width: usize, bytes: usize) -> Result<Self> {

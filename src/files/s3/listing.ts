@@ -3,7 +3,7 @@ import { HeadObjectCommand, paginateListObjectsV2, type S3Client } from '@aws-sd
 import picomatch from 'picomatch';
 import type { RunContext } from '../../context.js';
 import { DataError } from '../../errors.js';
-import { listOf } from '../../wording.js';
+import { listOf } from '../../text/wording.js';
 import { isBookkeeping, partFiles } from '../part-files.js';
 import { type S3Address, s3Url } from './address.js';
 import { statusOf } from './connection.js';

@@ -2,12 +2,12 @@
 // guessed from the first rows does not change the answer.
 import { UsageError } from '../../errors.js';
 import type { InputOptions } from '../../options.js';
-import { didYouMean } from '../../spelling.js';
+import type { Reading } from '../../read/reader.js';
+import { parseTime } from '../../read/values/time.js';
 import type { Field } from '../../table/column.js';
-import { printable, quote } from '../../wording.js';
+import { didYouMean } from '../../text/spelling.js';
+import { printable, quote } from '../../text/wording.js';
 import type { FieldLookup } from '../field-lookup.js';
-import type { Reading } from '../reader.js';
-import { parseTime } from '../values/time.js';
 import { type ExpressionFunction, FUNCTIONS, type FunctionName } from './functions.js';
 import { type Comparison, parseExpression, type Syntax } from './parse.js';
 import type { Condition, Quantity } from './tree.js';

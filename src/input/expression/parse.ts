@@ -1,7 +1,7 @@
 // The grammar of --where and --weight. It is SQL's (keywords in any case, `not` looser than `=`, `''` in text), which
 // parsers of JavaScript expressions cannot be configured to read.
 import { UsageError } from '../../errors.js';
-import { formatCount, printable, quote } from '../../wording.js';
+import { formatCount, printable, quote } from '../../text/wording.js';
 
 export const MAX_EXPRESSION_LENGTH = 100_000;
 export const MAX_EXPRESSION_DEPTH = 200;

@@ -1,7 +1,8 @@
 // Conditions on text, decided on a column's bytes with no string per row.
+
+import { isMissing } from '../../read/values/missing.js';
 import type { TextColumn } from '../../table/column.js';
 import { TextCursor, TextIndex } from '../text-cursor.js';
-import { isMissing } from '../values/missing.js';
 import type { Comparison } from './parse.js';
 import type { Condition } from './tree.js';
 

@@ -1,6 +1,6 @@
 import { UsageError } from '../../errors.js';
 import type { InputOptions } from '../../options.js';
-import { printable } from '../../wording.js';
+import { printable } from '../../text/wording.js';
 import type { Box } from './plan.js';
 
 export const wrapLongitude = (lon: number): number => (lon > 180 ? lon - 360 : lon);

@@ -2,7 +2,7 @@
 import { DataError, UsageError } from '../../errors.js';
 import type { InputOptions, ScaleMode } from '../../options.js';
 import type { Recipe } from '../../result.js';
-import { countOf, formatCount, listOf } from '../../wording.js';
+import { countOf, formatCount, listOf } from '../../text/wording.js';
 import type { Needs } from '../dataset.js';
 import { bindQuantity } from '../expression/bind.js';
 import { nameKey } from '../field-lookup.js';

@@ -1,11 +1,11 @@
 // Which columns hold the position, and the requests that read it.
 import { UsageError } from '../../errors.js';
 import type { InputOptions } from '../../options.js';
+import { parsePoint } from '../../read/values/point.js';
 import type { Recipe } from '../../result.js';
-import { argument } from '../../wording.js';
+import { argument } from '../../text/wording.js';
 import type { FieldLookup } from '../field-lookup.js';
 import type { InputTable } from '../open-table.js';
-import { parsePoint } from '../values/point.js';
 import { degreesOf } from './degrees.js';
 import { type FoundPosition, type Position, PositionFinder, positionFlags } from './find-position.js';
 import type { Plan, PositionPlan, Value } from './plan.js';

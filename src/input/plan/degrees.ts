@@ -1,12 +1,12 @@
 // Coordinate columns that need more than their own cells: a hemisphere or minutes kept beside them, or a unit or
 // direction that only the header gives. Read as they stand, they would be in range and wrong.
 
-import { printable } from '../../wording.js';
+import { isMissing } from '../../read/values/missing.js';
+import { parseNumber } from '../../read/values/number.js';
+import { printable } from '../../text/wording.js';
 import type { Arithmetic } from '../expression/parse.js';
 import type { Condition, Quantity } from '../expression/tree.js';
 import type { InputTable } from '../open-table.js';
-import { isMissing } from '../values/missing.js';
-import { parseNumber } from '../values/number.js';
 import type { Value } from './plan.js';
 import { wordsOf } from './position-names.js';
 import type { Requests } from './requests.js';

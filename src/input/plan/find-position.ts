@@ -1,10 +1,10 @@
 // Where the position is, when no flag says: by the format's own word, by names, then by what the first rows hold.
 import { DataError } from '../../errors.js';
-import { listOf, printable } from '../../wording.js';
+import { parseCoordinate } from '../../read/values/coordinate.js';
+import { parsePoint } from '../../read/values/point.js';
+import { listOf, printable } from '../../text/wording.js';
 import type { FieldLookup } from '../field-lookup.js';
 import type { InputTable } from '../open-table.js';
-import { parseCoordinate } from '../values/coordinate.js';
-import { parsePoint } from '../values/point.js';
 import { minuteFields, previewCells } from './degrees.js';
 import { type NamedPair, namedPairs, suggestsPoint, suggestsZip } from './position-names.js';
 

@@ -1,12 +1,12 @@
 // From the options and what a table shows of itself to its plan.
 import { DataError } from '../../errors.js';
 import type { InputOptions } from '../../options.js';
-import { argument, printable } from '../../wording.js';
+import type { Guess } from '../../read/reader.js';
+import { argument, printable } from '../../text/wording.js';
 import type { Needs } from '../dataset.js';
 import { bindCondition, bindQuantity } from '../expression/bind.js';
 import { FieldLookup } from '../field-lookup.js';
 import type { InputTable } from '../open-table.js';
-import type { Guess } from '../reader.js';
 import { parseBox } from './box.js';
 import { choosePoints, type Points } from './choose-points.js';
 import type { GroupPlan, Plan, Value } from './plan.js';

@@ -1,8 +1,8 @@
 // How one table's rows become points. A plan is plain data: it holds no code and no reader.
 import type { ScaleMode } from '../../options.js';
+import type { ColumnRequest, Guess } from '../../read/reader.js';
 import type { Recipe } from '../../result.js';
 import type { Condition, Quantity } from '../expression/tree.js';
-import type { ColumnRequest, Guess } from '../reader.js';
 
 /** One number per row, under the name that messages give it. */
 export interface Value {
@@ -23,7 +23,7 @@ export interface GroupPlan {
 }
 
 /**
- * Rows are judged in this order. A malformed row is rejected. `drop` and then `where` filter. A point that is not usable
+ * Rows are checked in this order. A malformed row is rejected. `drop` and then `where` filter. A point that is not usable
  * rejects. `bbox` and `dropZero` filter. A weight or group key that is not usable rejects.
  */
 export interface Plan {

@@ -1,9 +1,9 @@
 // The columns that a plan asks of one table, each asked for once.
 import type { InputOptions } from '../../options.js';
+import type { ColumnRequest, Reading } from '../../read/reader.js';
 import type { Holds, Scope } from '../expression/bind.js';
 import type { FieldLookup } from '../field-lookup.js';
 import { guessesTypes, type InputTable } from '../open-table.js';
-import type { ColumnRequest, Reading } from '../reader.js';
 import type { Value } from './plan.js';
 
 /** Arrow's type ids for integers, floats and decimals, and for dates and timestamps. */

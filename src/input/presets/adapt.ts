@@ -1,10 +1,11 @@
 // A reader seen through a preset: some fields become times, and some are added.
+
+import { type ColumnRequest, ColumnTypeChanged, type ReaderOptions, type TableReader } from '../../read/reader.js';
+import { readAs } from '../../read/values/read-as.js';
+import { parseTime } from '../../read/values/time.js';
 import { cellText, textColumn } from '../../table/cells.js';
 import type { Column, Field, NumberColumn, TimeColumn } from '../../table/column.js';
 import { nameKey } from '../field-lookup.js';
-import { type ColumnRequest, ColumnTypeChanged, type ReaderOptions, type TableReader } from '../reader.js';
-import { readAs } from '../values/read-as.js';
-import { parseTime } from '../values/time.js';
 import type { Preset, TimeField } from './preset.js';
 
 /** What to ask the reader for, and how to finish the answer. */

@@ -1,6 +1,6 @@
 // What a dataset adapter may say. A new one is a file beside this, and a line in recognise.ts.
 import type { ScaleMode } from '../../options.js';
-import type { TextLayout } from '../reader.js';
+import type { TextLayout } from '../../read/reader.js';
 
 /** A field that is a time, though it may not look like one. */
 export interface TimeField {

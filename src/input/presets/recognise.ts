@@ -1,10 +1,10 @@
 // Which preset, if any, an input is.
 import { UsageError } from '../../errors.js';
-import { didYouMean } from '../../spelling.js';
-import { quote } from '../../wording.js';
+import type { TextLayout } from '../../read/reader.js';
+import { roughText } from '../../read/sources/signature.js';
+import { didYouMean } from '../../text/spelling.js';
+import { quote } from '../../text/wording.js';
 import type { FieldLookup } from '../field-lookup.js';
-import type { TextLayout } from '../reader.js';
-import { roughText } from '../sources/signature.js';
 import { arcos } from './arcos.js';
 import { dbpedia } from './dbpedia.js';
 import { devicestatus } from './devicestatus.js';

@@ -1,12 +1,13 @@
 // Why a rejected row was rejected. Only rejected rows pay for this.
+
+import type { RowBatch } from '../../read/reader.js';
+import { isMissing } from '../../read/values/missing.js';
 import { cellText } from '../../table/cells.js';
 import type { NumberColumn } from '../../table/column.js';
-import { printable } from '../../wording.js';
+import { printable } from '../../text/wording.js';
 import { numericRequests } from '../expression/tree.js';
 import type { Plan, Value } from '../plan/plan.js';
-import type { RowBatch } from '../reader.js';
-import { isMissing } from '../values/missing.js';
-import { isLatitude, isLongitude, isWeight, type Verdict } from './judge.js';
+import { isLatitude, isLongitude, isWeight, type RowStatus } from './status.js';
 import { parseZip } from './zip-positions.js';
 
 export interface Fault {
@@ -24,7 +25,7 @@ export const unreadableColumnOf = ({ kind, reason }: Fault): string | undefined 
 
 type Explain = (row: number) => Fault | undefined;
 
-export function faultFinder(plan: Plan, batch: RowBatch, { points, weights }: Verdict): (row: number) => Fault {
+export function faultFinder(plan: Plan, batch: RowBatch, { points, weights }: RowStatus): (row: number) => Fault {
   const inputs = (requests: number[]) =>
     requests.map((request) => {
       const name = printable(plan.names[request]);

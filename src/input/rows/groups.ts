@@ -1,14 +1,14 @@
 // The groups of --by: each row's key as a small number, and each group's row counts.
 import { DataError } from '../../errors.js';
 import { naturalOrder } from '../../files/part-files.js';
+import { readAs } from '../../read/values/read-as.js';
 import type { RowCounts } from '../../result.js';
 import { timeText } from '../../table/cells.js';
 import type { Column, NumberColumn, TextColumn } from '../../table/column.js';
-import { formatCount, quote } from '../../wording.js';
+import { formatCount, quote } from '../../text/wording.js';
 import { DAY_MS } from '../expression/functions.js';
 import type { GroupPlan } from '../plan/plan.js';
 import { TextCursor, TextIndex } from '../text-cursor.js';
-import { readAs } from '../values/read-as.js';
 import { noRows } from './tally.js';
 
 export const MAX_GROUPS = 100_000;

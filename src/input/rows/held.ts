@@ -1,11 +1,11 @@
 // The points of a batch, kept for the fit.
-import type { Kernel } from '../../kernel/kernel.js';
+import type { Kernel } from '../../engine/kernel.js';
 import { takeValues } from '../../table/cells.js';
 import type { FilePlace, PointBatch, PointColumns } from '../../table/points.js';
 import { takeSourceRows } from '../../table/source-rows.js';
-import { pointsOf, valuesOf } from './judge.js';
 import { takeIds } from './records.js';
-import type { Judged } from './scan.js';
+import type { CheckedBatch } from './scan.js';
+import { pointsOf, valuesOf } from './status.js';
 
 export interface HeldBatch extends PointBatch {
   groupIds?: Uint32Array;
@@ -15,17 +15,20 @@ export function inMemory(length: number, columns: PointColumns, groupIds?: Uint3
   return { length, mapped: false, load: () => columns, groupIds };
 }
 
-/** Where files cannot be mapped, only the verdict is kept, and the values are read again at each call. */
-export function hold(judged: Judged, { placeOf }: Kernel): HeldBatch {
-  const { plan, batch, points, weights, used, groupIds, sourceRows } = judged;
+/** Where files cannot be mapped, only the status is kept, and the values are read again at each call. */
+export function hold(checked: CheckedBatch, { placeOf }: Kernel): HeldBatch {
+  const { plan, batch, points, weights, used, groupIds, sourceRows } = checked;
   const values = plan.features ?? (plan.position && 'values' in plan.position ? plan.position.values : undefined);
   const mapped = batch.mapped && values?.every(({ tree }) => tree.kind === 'column') === true;
-  if (mapped && placeOf) return rereading(judged, points.map(placeOf));
+  if (mapped && placeOf) return rereading(checked, points.map(placeOf));
   const held = inMemory(batch.length, { values: points, weights, used, sourceRows: sourceRows() }, groupIds);
   return { ...held, mapped };
 }
 
-function rereading({ plan, batch, used, groupIds, sourceRows }: Judged, places: (FilePlace | undefined)[]): HeldBatch {
+function rereading(
+  { plan, batch, used, groupIds, sourceRows }: CheckedBatch,
+  places: (FilePlace | undefined)[],
+): HeldBatch {
   const load = (): PointColumns => {
     let values: Float64Array[] | undefined;
     return {

@@ -1,8 +1,8 @@
 // Unreadable cells which show that the rows round them would be read wrongly, so that rejecting one row is not enough.
 import { DataError } from '../../errors.js';
-import { checkCrs } from '../formats/crs.js';
+import { checkCrs } from '../../read/crs/declared.js';
+import { systemOf } from '../../read/values/point.js';
 import type { InputTable } from '../open-table.js';
-import { systemOf } from '../values/point.js';
 import { type Fault, unreadableColumnOf } from './faults.js';
 
 const bare = (name: string): string => name.replaceAll('"', '').trim().toLowerCase();

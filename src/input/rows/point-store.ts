@@ -4,7 +4,7 @@ import { usedRows } from '../../table/cells.js';
 import type { Passes } from '../passes.js';
 import { type HeldBatch, heldBytes, hold, takeHeld } from './held.js';
 import type { Sample } from './sample.js';
-import type { Judged } from './scan.js';
+import type { CheckedBatch } from './scan.js';
 
 /** A parsed batch with a smaller share of used rows than this is worth copying. */
 const SPARSE = 1 / 2;
@@ -22,11 +22,11 @@ export class PointStore {
     private readonly sample?: Sample,
   ) {}
 
-  async add(judged: Judged): Promise<void> {
-    const { used, usedCount } = judged;
+  async add(checked: CheckedBatch): Promise<void> {
+    const { used, usedCount } = checked;
     if (usedCount === 0) return;
-    let batch = hold(judged, this.passes.kernel);
-    if (this.sample) batch = takeHeld(batch, usedRows(this.sample.offer(judged.sourceRows(), batch.length, used)));
+    let batch = hold(checked, this.passes.kernel);
+    if (this.sample) batch = takeHeld(batch, usedRows(this.sample.offer(checked.sourceRows(), batch.length, used)));
     else if (used && !batch.mapped && usedCount < batch.length * SPARSE) batch = takeHeld(batch, usedRows(used));
     if (batch.length === 0) return;
     (batch.mapped ? this.mapped : this.parsed).push(batch);

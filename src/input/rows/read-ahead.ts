@@ -1,6 +1,7 @@
 // Reads several tables at once and hands on their batches in input order.
+
+import { ColumnTypeChanged, type RowBatch } from '../../read/reader.js';
 import type { PlannedTable } from '../plan/make-plan.js';
-import { ColumnTypeChanged, type RowBatch } from '../reader.js';
 
 export interface TableBatch extends PlannedTable {
   batch: RowBatch;

@@ -1,11 +1,11 @@
-// Judged batches as records: the kept columns, in input order.
-import type { Kernel } from '../../kernel/kernel.js';
+// CheckedBatch batches as records: the kept columns, in input order.
+import type { Kernel } from '../../engine/kernel.js';
 import { pickedRows, takeRows } from '../../table/cells.js';
 import type { Column, Field, RecordBatch, TakeRows } from '../../table/column.js';
 import { takeSourceRows } from '../../table/source-rows.js';
-import type { Judged } from './scan.js';
+import type { CheckedBatch } from './scan.js';
 
-export interface JudgedRecords extends RecordBatch {
+export interface CheckedRecords extends RecordBatch {
   /** 1 for a used row, 0 for any other. Absent when every row is used. */
   used?: Uint8Array;
   weights?: Float64Array;
@@ -34,7 +34,7 @@ const isSameView = (a: Float64Array, b: Float64Array): boolean =>
 const asDoubles = ({ buffer, byteOffset, length }: BigInt64Array): Float64Array =>
   new Float64Array(buffer, byteOffset, length);
 
-async function takeRecords(cells: JudgedRecords, rows: Uint32Array, takeNumbers: TakeRows): Promise<JudgedRecords> {
+async function takeRecords(cells: CheckedRecords, rows: Uint32Array, takeNumbers: TakeRows): Promise<CheckedRecords> {
   const copies: { from: Float64Array; to: Float64Array }[] = [];
   // The points are mostly columns as well, and are copied once.
   const copyOf = (from: Float64Array): Float64Array => {
@@ -63,16 +63,16 @@ async function takeRecords(cells: JudgedRecords, rows: Uint32Array, takeNumbers:
 
 /** With `compact`, only used rows come out. Without, the other rows may stay in, marked by `used`. */
 export async function* recordsOf(
-  judged: Judged,
+  checked: CheckedBatch,
   fields: readonly Field[],
   used: Uint8Array | undefined,
   compact: boolean,
   kernel: Pick<Kernel, 'inputOrder' | 'takeRows'>,
-): AsyncIterable<JudgedRecords> {
-  const { batch, plan, points, weights, groupIds } = judged;
+): AsyncIterable<CheckedRecords> {
+  const { batch, plan, points, weights, groupIds } = checked;
   const { length } = batch;
   if (used && !used.includes(1)) return;
-  const sourceRows = judged.sourceRows();
+  const sourceRows = checked.sourceRows();
   const columns = (plan.records ?? []).map((request, place) =>
     request === null ? nullColumn(fields[place], length) : batch.column(request),
   );

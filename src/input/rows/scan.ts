@@ -1,17 +1,17 @@
-// One pass over the input: every batch with its verdict, in input order.
+// One pass over the input: every batch with its status, in input order.
 import { setImmediate } from 'node:timers/promises';
 import type { RunContext } from '../../context.js';
+import type { Kernel } from '../../engine/kernel.js';
 import { throwIfInterrupted } from '../../errors.js';
-import type { Kernel } from '../../kernel/kernel.js';
 import type { SourceRows } from '../../table/column.js';
 import { shiftSourceRows } from '../../table/source-rows.js';
 import type { InputTable } from '../open-table.js';
 import type { PlannedTable } from '../plan/make-plan.js';
 import type { Groups } from './groups.js';
-import { judge, pointsOf, type Verdict } from './judge.js';
 import { readAhead, type TableBatch } from './read-ahead.js';
+import { pointsOf, type RowStatus, rowStatus } from './status.js';
 
-export interface Judged extends TableBatch, Verdict {
+export interface CheckedBatch extends TableBatch, RowStatus {
   /** A call, since a converted file that follows another has all its places shifted. */
   sourceRows(): SourceRows;
   groupIds?: Uint32Array;
@@ -49,7 +49,7 @@ class Numbering {
   }
 }
 
-export async function* scan(tables: readonly PlannedTable[], settings: ScanSettings): AsyncIterable<Judged> {
+export async function* scan(tables: readonly PlannedTable[], settings: ScanSettings): AsyncIterable<CheckedBatch> {
   const { kernel, context, room, groups } = settings;
   const positions = tables[0].plan.features === undefined;
   const numbering = new Numbering();
@@ -57,7 +57,7 @@ export async function* scan(tables: readonly PlannedTable[], settings: ScanSetti
   let values = 0;
   let lastTurn = performance.now();
 
-  async function* judgeWaiting(screened: boolean): AsyncIterable<Judged> {
+  async function* judgeWaiting(screened: boolean): AsyncIterable<CheckedBatch> {
     const items = waiting;
     [waiting, values] = [[], 0];
     if (items.length === 0) return;
@@ -73,7 +73,7 @@ export async function* scan(tables: readonly PlannedTable[], settings: ScanSetti
       const groupIds = plan.group && groups?.idsOf(batch.column(plan.group.request), batch.length, plan.group);
       yield {
         ...item,
-        ...judge(plan, batch, points, screenings[index], groupIds),
+        ...rowStatus(plan, batch, points, screenings[index], groupIds),
         groupIds,
         sourceRows: numbering.next(item),
       };

@@ -1,14 +1,14 @@
 // Points that outgrow memory go to temporary Arrow files, which are then mapped like a converted file.
 import { statSync } from 'node:fs';
 import type { RunContext } from '../../context.js';
-import type { Kernel } from '../../kernel/kernel.js';
+import type { Kernel } from '../../engine/kernel.js';
+import { openArrow } from '../../read/arrow/open.js';
+import { fileSource } from '../../read/sources/local.js';
 import { pickedRows } from '../../table/cells.js';
 import type { NumberColumn } from '../../table/column.js';
 import { layoutMetadata, SOURCE_ROW } from '../../table/layout.js';
 import { openArrowWriter, type WrittenField } from '../../table/write.js';
-import { openArrow } from '../formats/arrow.js';
 import type { OpenInput } from '../open-input.js';
-import { fileSource } from '../sources/local.js';
 import { type HeldBatch, inMemory, takeHeld } from './held.js';
 import { joinArrays } from './whole-runs.js';
 

@@ -1,8 +1,8 @@
-// The count of every row's fate, as plain data, and what is said about it.
+// The count of every row's code, as plain data, and what is said about it.
 import type { RunContext } from '../../context.js';
 import { DataError } from '../../errors.js';
 import type { RowCounts } from '../../result.js';
-import { countOf, formatCount, quote } from '../../wording.js';
+import { countOf, formatCount, quote } from '../../text/wording.js';
 import type { Plan } from '../plan/plan.js';
 import type { Fault } from './faults.js';
 

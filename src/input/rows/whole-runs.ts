@@ -1,9 +1,10 @@
 // Each batch of a converted file is one run of input rows, so sorting a batch restores input order. A copy that another
 // tool has cut into smaller batches has runs that span several, and those are joined again here.
+
+import type { TableReader } from '../../read/reader.js';
 import { concatColumns } from '../../table/cells.js';
 import { extentOf } from '../../table/source-rows.js';
-import type { TableReader } from '../reader.js';
-import type { Judged } from './scan.js';
+import type { CheckedBatch } from './scan.js';
 
 type TypedArray = Float64Array | BigInt64Array | Uint32Array | Uint8Array;
 
@@ -34,10 +35,10 @@ async function findRunEnds(reader: TableReader): Promise<boolean[]> {
   return mosts.map((reached, index) => reached <= (leasts[index + 1] ?? reached));
 }
 
-function joinRun(parts: Judged[]): Judged {
+function joinRun(parts: CheckedBatch[]): CheckedBatch {
   const [first] = parts;
   if (parts.length === 1) return first;
-  const joined = <Values extends TypedArray>(of: (part: Judged) => Values | undefined): Values =>
+  const joined = <Values extends TypedArray>(of: (part: CheckedBatch) => Values | undefined): Values =>
     joinArrays(parts.map(of) as Values[]);
   const used = joined((part) => part.used ?? new Uint8Array(part.batch.length).fill(1));
   const column = (request: number) => concatColumns(parts.map(({ batch }) => batch.column(request)));
@@ -53,12 +54,14 @@ function joinRun(parts: Judged[]): Judged {
   };
 }
 
-export async function* inWholeRuns(batches: AsyncIterable<Judged> | Iterable<Judged>): AsyncIterable<Judged> {
+export async function* inWholeRuns(
+  batches: AsyncIterable<CheckedBatch> | Iterable<CheckedBatch>,
+): AsyncIterable<CheckedBatch> {
   let ends: boolean[] = [];
-  const run: Judged[] = [];
-  for await (const judged of batches) {
-    if (judged.batch.sourceRows && ends.length === 0) ends = (await findRunEnds(judged.table.reader)).reverse();
-    run.push(judged);
+  const run: CheckedBatch[] = [];
+  for await (const checked of batches) {
+    if (checked.batch.sourceRows && ends.length === 0) ends = (await findRunEnds(checked.table.reader)).reverse();
+    run.push(checked);
     if (ends.pop() ?? true) yield joinRun(run.splice(0));
   }
 }

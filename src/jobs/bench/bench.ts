@@ -1,17 +1,17 @@
 // Times one fit by thread count, by how the rows are kept, and by row count.
 import { availableParallelism } from 'node:os';
-import { BENCH_FORMAT, type BenchResult } from '../../bench-result.js';
+import { loadKernel } from '../../engine/load.js';
 import { UsageError } from '../../errors.js';
 import { checkOutputs } from '../../files/target.js';
 import { TemporaryFolder } from '../../files/temporary-folder.js';
 import { loadDataset } from '../../input/load.js';
-import { loadKernel } from '../../kernel/load.js';
 import type { FitOptions, InputOptions, RunOptions } from '../../options.js';
 import { checkInput, checkOptions, isStartMethod } from '../check-options.js';
 import { inputName } from '../command-line.js';
 import { inspect } from '../inspect.js';
 import { type Run, startRun } from '../rows.js';
 import { defaultThreads, parseBackends, parseCounts } from './lists.js';
+import { BENCH_FORMAT, type BenchResult } from './result.js';
 import { convertedCopy, type Storage, textCopy } from './storages.js';
 import { Tables } from './tables.js';
 import { runTrial, type Trial } from './trial.js';

@@ -1,16 +1,9 @@
 // The three tables of `bench`. Every run is checked against the first that did the same work.
 
-import {
-  type CachingRow,
-  PHASES,
-  type Phases,
-  type ScalingRow,
-  type ThreadRow,
-  type Timing,
-} from '../../bench-result.js';
 import type { RunContext } from '../../context.js';
+import type { Kernel } from '../../engine/kernel.js';
 import { DataError } from '../../errors.js';
-import type { Kernel } from '../../kernel/kernel.js';
+import { type CachingRow, PHASES, type Phases, type ScalingRow, type ThreadRow, type Timing } from './result.js';
 import type { Storage } from './storages.js';
 import { type Outcome, runTrial, type Trial } from './trial.js';
 

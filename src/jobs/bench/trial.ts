@@ -1,15 +1,15 @@
 // One timed fit, from opening the input to the finished statistics.
 
-import type { Phases } from '../../bench-result.js';
-import { openSpace } from '../../engine/space.js';
+import type { Engine } from '../../engine/kernel.js';
+import { REQUEST } from '../../engine/protocol.js';
 import { type Fit, type FitSettings, fitKmeans } from '../../fit/kmeans.js';
 import type { Dataset, Input } from '../../input/dataset.js';
 import { loadDataset } from '../../input/load.js';
-import type { Engine } from '../../kernel/kernel.js';
-import { REQUEST } from '../../kernel/protocol.js';
 import type { Distance, InputOptions } from '../../options.js';
 import type { RowCounts } from '../../result.js';
+import { openSpace } from '../../space/space.js';
 import type { Run } from '../rows.js';
+import type { Phases } from './result.js';
 
 export interface Trial {
   input: Input;

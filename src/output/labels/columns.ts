@@ -1,6 +1,6 @@
 // Columns that more than one format makes from a batch.
 
-import { readAs } from '../../input/values/read-as.js';
+import { readAs } from '../../read/values/read-as.js';
 import { takeRows, textColumn } from '../../table/cells.js';
 import type { Column, Field, TextColumn } from '../../table/column.js';
 import { isWkb } from '../../table/geometry.js';

@@ -2,11 +2,11 @@
 import { range, tickStep } from 'd3-array';
 import { type GeoContext, type GeoPermissibleObjects, geoDistance, geoPath } from 'd3-geo';
 import type { Basemap, Layer, Point } from '../report.js';
-import { type Frame, inside } from './frame.js';
-import type { Room } from './labels.js';
+import type { FreeSpace } from './labels.js';
 import { type Focus, linesOf, ringsOf, thinned } from './outlines.js';
 import type { PathStyle, Pen, Surface } from './surface.js';
 import { RADIANS } from './territory.js';
+import { inside, type Viewport } from './viewport.js';
 import { degreesText } from './wording.js';
 
 const SEA = '#e3ecf3';
@@ -30,13 +30,15 @@ const LINES: [Layer, PathStyle][] = [
   ['countries', { stroke: '#b9b6ae', width: 0.7 }],
 ];
 
-function focusOf(frame: Frame, detail: number): Focus {
-  const { width, height } = frame;
-  const center = frame.invert([width / 2, height / 2]);
-  const rim = [0, 0.5, 1].flatMap((across) => [0, 0.5, 1].map((down) => frame.invert([across * width, down * height])));
-  const whole = frame.globe ? 90 : 180;
+function focusOf(viewport: Viewport, detail: number): Focus {
+  const { width, height } = viewport;
+  const center = viewport.invert([width / 2, height / 2]);
+  const rim = [0, 0.5, 1].flatMap((across) =>
+    [0, 0.5, 1].map((down) => viewport.invert([across * width, down * height])),
+  );
+  const whole = viewport.globe ? 90 : 180;
   const reach = rim.map((point) => (center && point ? (1.05 * geoDistance(center, point)) / RADIANS : whole));
-  const fine = detail / frame.scale[0];
+  const fine = detail / viewport.scale[0];
   return { center: center ?? [0, 0], radius: Math.max(...reach), fine, coarse: Math.max(fine, 4) };
 }
 
@@ -46,9 +48,9 @@ interface GraticuleLine {
   meridian: boolean;
 }
 
-function graticuleOf(frame: Frame, { center: [lon, lat], radius }: Focus): GraticuleLine[] {
+function graticuleOf(viewport: Viewport, { center: [lon, lat], radius }: Focus): GraticuleLine[] {
   const stepFor = (degrees: number) => (degrees > 20 ? 30 : degrees > 12 ? 15 : tickStep(0, degrees, 1));
-  const wanted = 190 / frame.scale[0];
+  const wanted = 190 / viewport.scale[0];
   const polar = Math.abs(lat) + radius >= 90;
   const flat = Math.cos(lat * RADIANS);
   const [latStep, lonStep] = [stepFor(wanted), polar && Math.abs(lat) > 70 ? 30 : stepFor(wanted / flat)];
@@ -73,12 +75,12 @@ function graticuleOf(frame: Frame, { center: [lon, lat], radius }: Focus): Grati
 }
 
 /** `detail` is the smallest feature to draw, in pixels. */
-export function drawBasemap(surface: Surface, frame: Frame, { outlines }: Basemap, detail: number): void {
-  const focus = focusOf(frame, detail);
+export function drawBasemap(surface: Surface, viewport: Viewport, { outlines }: Basemap, detail: number): void {
+  const focus = focusOf(viewport, detail);
   const shape = (object: GeoPermissibleObjects, style: PathStyle) =>
-    surface.path((pen) => geoPath(frame.projection, pen as Pen & GeoContext)(object), style);
+    surface.path((pen) => geoPath(viewport.projection, pen as Pen & GeoContext)(object), style);
   const layerOf = (layer: Layer) =>
-    frame.scale[0] >= SCALES[layer][0] && frame.scale[0] < SCALES[layer][1]
+    viewport.scale[0] >= SCALES[layer][0] && viewport.scale[0] < SCALES[layer][1]
       ? thinned(outlines[layer], focus)
       : new Int32Array();
   const fillLayer = (layer: Layer, fill: string) => {
@@ -90,21 +92,21 @@ export function drawBasemap(surface: Surface, frame: Frame, { outlines }: Basema
   fillLayer('land', LAND);
   for (const [layer, style] of LINES) {
     const lines = linesOf(layerOf(layer));
-    surface.path((pen) => frame.trace(lines, pen), style);
+    surface.path((pen) => viewport.trace(lines, pen), style);
   }
   fillLayer('lakes', SEA);
-  const graticule = graticuleOf(frame, focus).map(({ line }) => line);
-  surface.path((pen) => frame.trace(graticule, pen), { stroke: '#6d86a0', width: 0.5, opacity: 0.2 });
+  const graticule = graticuleOf(viewport, focus).map(({ line }) => line);
+  surface.path((pen) => viewport.trace(graticule, pen), { stroke: '#6d86a0', width: 0.5, opacity: 0.2 });
   shape({ type: 'Sphere' }, { stroke: COAST, width: 0.8 });
 }
 
 /** Names each meridian where it crosses the top edge, and each parallel at the left edge. */
-export function labelGraticule(surface: Surface, frame: Frame, room: Room): void {
-  const focus = focusOf(frame, 1);
-  if (frame.globe || focus.radius >= 90) return;
-  for (const { line, label, meridian } of graticuleOf(frame, focus)) {
+export function labelGraticule(surface: Surface, viewport: Viewport, room: FreeSpace): void {
+  const focus = focusOf(viewport, 1);
+  if (viewport.globe || focus.radius >= 90) return;
+  for (const { line, label, meridian } of graticuleOf(viewport, focus)) {
     const [axis, edge] = meridian ? [1, 10] : [0, 6];
-    const pixels = line.map((point) => frame.project(point) ?? [Number.NaN, Number.NaN]);
+    const pixels = line.map((point) => viewport.project(point) ?? [Number.NaN, Number.NaN]);
     const after = pixels.findIndex((pixel, at) => at > 0 && pixels[at - 1][axis] < edge !== pixel[axis] < edge);
     if (after < 0) continue;
     const [from, to] = [pixels[after - 1], pixels[after]];
@@ -116,7 +118,7 @@ export function labelGraticule(surface: Surface, frame: Frame, room: Room): void
       [x - half, y - 6],
       [x + half, y + 6],
     ];
-    if (!box.every((corner) => inside(frame.area, corner, 2)) || !room.isFree(box)) continue;
+    if (!box.every((corner) => inside(viewport.area, corner, 2)) || !room.isFree(box)) continue;
     room.take(box);
     surface.text(label, [x, y], style);
   }

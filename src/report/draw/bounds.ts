@@ -1,6 +1,6 @@
 // The box that a view opens on.
-import type { Box, Cells, Lens, Point } from '../report.js';
-import { flatCells, flattener } from './frame.js';
+import type { Box, DensityCells, Lens, Point } from '../report.js';
+import { flatCells, flattener } from './viewport.js';
 
 export function boxOf(each: (add: (x: number, y: number) => void) => void): Box {
   let [left, top, right, bottom] = [1, 1, -1, -1].map((sign) => sign * Number.POSITIVE_INFINITY);
@@ -20,8 +20,8 @@ export function boxOf(each: (add: (x: number, y: number) => void) => void): Box 
 export function flatBox(
   lens: Lens | undefined,
   points: readonly Point[],
-  grids: readonly Cells[],
-  keep: (cells: Cells, cell: number) => boolean,
+  grids: readonly DensityCells[],
+  keep: (cells: DensityCells, cell: number) => boolean,
 ): Box {
   const flatten = flattener(lens);
   return boxOf((add) => {

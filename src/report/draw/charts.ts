@@ -1,6 +1,6 @@
 // The charts beside the maps. Each is one SVG element, made in a browser's document or a stand-in for it.
 import * as Plot from '@observablehq/plot';
-import { figure, shorten } from '../../output/terminal/text.js';
+import { figure, shorten } from '../../text/format.js';
 import type { Report, SpeedUps, View } from '../report.js';
 import { PALETTE } from './palette.js';
 import { INK, PAPER, SOFT_INK } from './surface.js';

@@ -1,11 +1,11 @@
 // Rows as pixels. A pixel takes the colour of the cluster that leads there, and its shade from the rows near it.
-import type { Cells } from '../report.js';
-import type { Frame, Placed } from './frame.js';
+import type { DensityCells } from '../report.js';
 import { shade } from './palette.js';
 import type { Pixels } from './surface.js';
+import type { Placed, Viewport } from './viewport.js';
 
 export interface Density {
-  cells: Cells;
+  cells: DensityCells;
   /** Each cell's index into `colors`, or -1 for a cell in the grey background. */
   owners: Int32Array;
   colors: string[];
@@ -21,7 +21,7 @@ export interface Shading {
 
 export interface Painted extends Shading {
   pixels: Pixels;
-  /** The rows that lie out of the frame. */
+  /** The rows that lie out of the viewport. */
   hidden: number;
 }
 
@@ -49,7 +49,7 @@ function rampOf(color: string, most: number): Uint8Array {
   return ramp;
 }
 
-function survey({ area: [near, far], width, height }: Frame, { x, y }: Placed, rows: Float64Array) {
+function survey({ area: [near, far], width, height }: Viewport, { x, y }: Placed, rows: Float64Array) {
   const columns = (width >> 1) + 1;
   const taken = new Uint8Array(columns * ((height >> 1) + 1));
   let [spots, hidden] = [0, 0];
@@ -119,17 +119,22 @@ function lay({ rgba }: Pixels, { rows, owners }: Tally, rampFor: (owner: number)
   }
 }
 
-export function paintDensity(frame: Frame, density: Density, resolution: number, shared?: Partial<Shading>): Painted {
-  const placed = frame.place(density.cells);
-  const { spots, hidden } = survey(frame, placed, density.cells.rows);
-  const pitch = Math.max(...density.cells.pitch.map((side, axis) => side * frame.scale[axis]));
+export function paintDensity(
+  viewport: Viewport,
+  density: Density,
+  resolution: number,
+  shared?: Partial<Shading>,
+): Painted {
+  const placed = viewport.place(density.cells);
+  const { spots, hidden } = survey(viewport, placed, density.cells.rows);
+  const pitch = Math.max(...density.cells.pitch.map((side, axis) => side * viewport.scale[axis]));
   // Few rows get large dots; and dots must overlap where cells are full, or the grid would show.
-  const roomy = 2.2 * (Math.sqrt(frame.width * frame.height) / Math.max(1, spots)) ** 0.25;
+  const roomy = 2.2 * (Math.sqrt(viewport.width * viewport.height) / Math.max(1, spots)) ** 0.25;
   const radius = shared?.radius ?? Math.min(LARGEST_DOT, Math.max(0.9, Math.min(4, roomy), 0.85 * pitch));
   const soft = Math.max(1, pitch > 2 * LARGEST_DOT ? 0 : Math.min(1.2 * radius, pitch) * resolution);
   const dot = { resolution, radius: radius * resolution, soft };
 
-  const [width, height] = [Math.round(frame.width * resolution), Math.round(frame.height * resolution)];
+  const [width, height] = [Math.round(viewport.width * resolution), Math.round(viewport.height * resolution)];
   const pixels = { width, height, rgba: new Uint8ClampedArray(4 * width * height) };
   const front = tally(placed, density, false, pixels, dot);
   let most = shared?.most ?? 1;

@@ -1,9 +1,9 @@
 // Markers and names, placed in order of importance so that no two names collide.
 import type { Basemap, Box, Point } from '../report.js';
-import { type Frame, inside } from './frame.js';
 import { inkOn } from './palette.js';
 import type { Marker } from './scene.js';
 import { INK, PAPER, SOFT_INK, type Surface, type TextStyle, traceDisc } from './surface.js';
+import { inside, type Viewport } from './viewport.js';
 
 const NAME: TextStyle = { size: 12.5, bold: true, halo: true };
 const MINOR: TextStyle = { size: 10.5, color: SOFT_INK, halo: true };
@@ -21,7 +21,7 @@ function boxAround([x, y]: Point, halfWidth: number, halfHeight = halfWidth): Bo
 }
 
 /** The room on a panel that is not yet written on. */
-export class Room {
+export class FreeSpace {
   readonly #taken: Box[] = [];
 
   constructor(
@@ -84,15 +84,20 @@ export function drawBadge(surface: Surface, marker: Omit<Marker, 'at'>, pixel: P
 }
 
 /** Draws the markers, and returns the names that it found room for. */
-export function drawMarkers(surface: Surface, frame: Frame, markers: readonly Marker[], room: Room): Set<string> {
+export function drawMarkers(
+  surface: Surface,
+  viewport: Viewport,
+  markers: readonly Marker[],
+  room: FreeSpace,
+): Set<string> {
   const visible = markers
     .flatMap((marker) => {
-      const pixel = frame.project(marker.at);
-      return pixel && inside(frame.area, pixel) ? [{ marker, pixel }] : [];
+      const pixel = viewport.project(marker.at);
+      return pixel && inside(viewport.area, pixel) ? [{ marker, pixel }] : [];
     })
     .sort((a, b) => Number(a.marker.faded ?? false) - Number(b.marker.faded ?? false));
   const centers = visible.filter(({ marker }) => marker.shape !== 'dot' && !marker.faded).length;
-  const roomEach = Math.sqrt((frame.width * frame.height) / Math.max(centers, 8));
+  const roomEach = Math.sqrt((viewport.width * viewport.height) / Math.max(centers, 8));
   const full = Math.min(9.5, Math.max(6.5, roomEach / 14));
 
   const crowded = centers > MOST_NAMED;
@@ -135,7 +140,7 @@ export function drawMarkers(surface: Surface, frame: Frame, markers: readonly Ma
   const written = new Set<string>();
   const named = crowded ? [] : badges.sort((a, b) => b.radius - a.radius);
   for (const { marker, pixel, radius } of named) {
-    const style = marker.shape === 'dot' ? MINOR : { ...NAME, size: frame.width < 620 ? 10.5 : NAME.size };
+    const style = marker.shape === 'dot' ? MINOR : { ...NAME, size: viewport.width < 620 ? 10.5 : NAME.size };
     const gap = radius + 4 + 2.2 * Math.max(0, (marker.tag?.length ?? 0) - 2);
     if (marker.name && room.writeBeside(marker.name, pixel, gap, style)) written.add(marker.name);
   }
@@ -143,12 +148,18 @@ export function drawMarkers(surface: Surface, frame: Frame, markers: readonly Ma
 }
 
 /** The largest towns that have room, but for those a centre is already named after. */
-export function drawTowns(surface: Surface, frame: Frame, { towns }: Basemap, room: Room, named: Set<string>): void {
-  const most = (frame.width * frame.height) / PIXELS_PER_TOWN;
+export function drawTowns(
+  surface: Surface,
+  viewport: Viewport,
+  { towns }: Basemap,
+  room: FreeSpace,
+  named: Set<string>,
+): void {
+  const most = (viewport.width * viewport.height) / PIXELS_PER_TOWN;
   const shown: Point[] = [];
   for (const [name, lon, lat] of towns) {
-    const pixel = frame.project([lon, lat]);
-    if (!pixel || !inside(frame.area, pixel, 8) || named.has(name)) continue;
+    const pixel = viewport.project([lon, lat]);
+    if (!pixel || !inside(viewport.area, pixel, 8) || named.has(name)) continue;
     const crowded = shown.some(([x, y]) => Math.hypot((x - pixel[0]) / 2, y - pixel[1]) < 2 * TOWN_SPACING);
     if (crowded || !room.isFree(boxAround(pixel, 5)) || !room.writeBeside(name, pixel, 4, MINOR)) continue;
     room.take(boxAround(pixel, 3));

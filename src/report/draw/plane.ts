@@ -1,10 +1,10 @@
 // The axes of a plane, and the bars that stand for the rows of a single column.
 import { tickStep, ticks } from 'd3-array';
-import { grouped } from '../../output/terminal/text.js';
+import { grouped } from '../../text/format.js';
 import type { Plane, Point } from '../report.js';
 import type { Density } from './density.js';
-import type { Frame } from './frame.js';
 import { fitText, RULE, SOFT_INK, type Surface, type TextStyle, tracePolyline } from './surface.js';
+import type { Viewport } from './viewport.js';
 import { compact } from './wording.js';
 
 const TICK: TextStyle = { size: 11, color: SOFT_INK };
@@ -19,8 +19,8 @@ function tickText(value: number, step: number): string {
   return grouped(value, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
 }
 
-function drawAxis(surface: Surface, frame: Frame, axis: 0 | 1, [from, to]: Point, title: string): void {
-  const [near, far] = frame.area;
+function drawAxis(surface: Surface, viewport: Viewport, axis: 0 | 1, [from, to]: Point, title: string): void {
+  const [near, far] = viewport.area;
   const length = far[axis] - near[axis];
   const count = Math.max(2, length / (axis === 0 ? 110 : 70));
   const step = Math.abs(tickStep(from, to, count));
@@ -32,14 +32,14 @@ function drawAxis(surface: Surface, frame: Frame, axis: 0 | 1, [from, to]: Point
     surface.text(tickText(value, step), axis === 0 ? [pixel, far[1] + 12] : [near[0] - 6, pixel], style);
   }
   const middle = (near[axis] + far[axis]) / 2;
-  const at: Point = axis === 0 ? [middle, frame.height - 10] : [9, middle];
+  const at: Point = axis === 0 ? [middle, viewport.height - 10] : [9, middle];
   surface.text(fitText(surface, title, TITLE, length), at, { ...TITLE, upward: axis === 1 });
 }
 
 /** Bars begin at round values and are a round number wide, so that whole numbers fall evenly among them. */
-function drawBars(surface: Surface, frame: Frame, { cells, owners, colors }: Density, [from, to]: Point): void {
-  const [near, far] = frame.area;
-  const step = tickStep(0, Math.max(BAR_PIXELS / frame.scale[0], 4 * cells.pitch[0]), 1);
+function drawBars(surface: Surface, viewport: Viewport, { cells, owners, colors }: Density, [from, to]: Point): void {
+  const [near, far] = viewport.area;
+  const step = tickStep(0, Math.max(BAR_PIXELS / viewport.scale[0], 4 * cells.pitch[0]), 1);
   const bars = new Map<number, Map<number, number>>();
   for (const [cell, x] of cells.x.entries()) {
     if (x < from - step || x > to + step) continue;
@@ -49,27 +49,29 @@ function drawBars(surface: Surface, frame: Frame, { cells, owners, colors }: Den
   }
   const heights = [...bars.values()].map((bar) => [...bar.values()].reduce((sum, rows) => sum + rows, 0));
   const top = 1.14 * Math.max(4, ...heights);
-  drawAxis(surface, frame, 1, [top, 0], `Rows in each ${tickText(step, step)}`);
+  drawAxis(surface, viewport, 1, [top, 0], `Rows in each ${tickText(step, step)}`);
   surface.clipped(near[0], near[1], far[0] - near[0], far[1] - near[1], () => {
     for (const [index, bar] of bars) {
-      const left = near[0] + (index * step - from) * frame.scale[0];
+      const left = near[0] + (index * step - from) * viewport.scale[0];
       let base = far[1];
       for (const [owner, rows] of bar) {
         // One row among millions still shows.
         const height = Math.max(1.5, ((far[1] - near[1]) * rows) / top);
         base -= height;
-        surface.path((pen) => pen.rect(left, base, step * frame.scale[0] - 1, height), { fill: colors[owner] ?? RULE });
+        surface.path((pen) => pen.rect(left, base, step * viewport.scale[0] - 1, height), {
+          fill: colors[owner] ?? RULE,
+        });
       }
     }
   });
 }
 
 /** Draws the axes, and for one column the rows too. */
-export function drawPlane(surface: Surface, frame: Frame, plane: Plane, density: Density | undefined): void {
-  const [near, far] = frame.area;
-  const [first, last] = [frame.invert(near), frame.invert(far)] as Point[];
-  drawAxis(surface, frame, 0, [first[0], last[0]], plane.axes[0]);
-  if (plane.kind !== 'histogram') drawAxis(surface, frame, 1, [first[1], last[1]], plane.axes[1]);
-  else if (density) drawBars(surface, frame, density, [first[0], last[0]]);
+export function drawPlane(surface: Surface, viewport: Viewport, plane: Plane, density: Density | undefined): void {
+  const [near, far] = viewport.area;
+  const [first, last] = [viewport.invert(near), viewport.invert(far)] as Point[];
+  drawAxis(surface, viewport, 0, [first[0], last[0]], plane.axes[0]);
+  if (plane.kind !== 'histogram') drawAxis(surface, viewport, 1, [first[1], last[1]], plane.axes[1]);
+  else if (density) drawBars(surface, viewport, density, [first[0], last[0]]);
   surface.path((pen) => pen.rect(near[0], near[1], far[0] - near[0], far[1] - near[1]), { stroke: RULE, width: 1 });
 }

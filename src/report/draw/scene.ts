@@ -1,5 +1,5 @@
 // What a panel shows, whatever its size, projection or surface.
-import type { Cells, Point, Report, View, ViewCluster } from '../report.js';
+import type { DensityCells, Point, Report, View, ViewCluster } from '../report.js';
 import { bordersOf } from './borders.js';
 import type { Density } from './density.js';
 import { PALETTE } from './palette.js';
@@ -39,9 +39,9 @@ function perView<T>(make: (report: Report, view: View) => T): (report: Report, v
   };
 }
 
-export const cellsOf = (report: Report, view: View): Cells | undefined => report.cells[view.cells ?? -1];
+export const cellsOf = (report: Report, view: View): DensityCells | undefined => report.cells[view.cells ?? -1];
 
-export const ownersIn = perView((report, view) => ownersOf(view, cellsOf(report, view) as Cells));
+export const ownersIn = perView((report, view) => ownersOf(view, cellsOf(report, view) as DensityCells));
 const bordersIn = perView((report, view) => bordersOf(report, view));
 const subbordersIn = perView((report, view) =>
   view.clusters.map((cluster) => (cluster.subclusters ? bordersOf(report, view, cluster).map(({ line }) => line) : [])),

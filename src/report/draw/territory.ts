@@ -1,6 +1,6 @@
 // Which centre a place belongs to. Each distance is a straight line in some three-dimensional space.
 import { EARTH_RADIUS_KM } from '../../places/sphere.js';
-import type { Cells, Point, View, ViewCluster } from '../report.js';
+import type { DensityCells, Point, View, ViewCluster } from '../report.js';
 
 export type Vector = [number, number, number];
 
@@ -53,7 +53,7 @@ export function nearestFinder(view: View, clusters: readonly ViewCluster[]): (po
 }
 
 /** Each cell's index into the view's clusters. */
-export function ownersOf(view: View, cells: Cells): Int32Array {
+export function ownersOf(view: View, cells: DensityCells): Int32Array {
   if (cells.owners) return cells.owners;
   const nearest = nearestFinder(view, view.clusters);
   return new Int32Array(cells.x.length).map((_, cell) => nearest([cells.x[cell], cells.y[cell]]));

@@ -1,6 +1,7 @@
 // The sentences and figures that the page and the picture share.
-import { counted, figure, grouped, percent } from '../../output/terminal/text.js';
+
 import type { Unit } from '../../result.js';
+import { counted, figure, grouped, percent } from '../../text/format.js';
 import type { Findings, View, ViewCluster } from '../report.js';
 
 const DISTANCES = { 'great-circle': 'great-circle distance', euclidean: 'Euclidean distance', chord: 'chord distance' };

@@ -1,6 +1,7 @@
 // Where the reader is looking. Panels that share a camera move together, whatever their sizes.
-import { type Frame, flatFrame, globeFrame } from '../draw/frame.js';
+
 import { RADIANS } from '../draw/territory.js';
+import { flatViewport, globeViewport, type Viewport } from '../draw/viewport.js';
 import type { Box, Point, Report } from '../report.js';
 
 const LEAST_MAGNIFICATION = 0.6;
@@ -28,18 +29,18 @@ export class Camera {
     this.#listeners.push(listener);
   }
 
-  frame([width, height]: Point): Frame {
+  viewport([width, height]: Point): Viewport {
     const k = this.#magnification;
-    if (this.globe) return globeFrame(width, height, this.#facing, k);
+    if (this.globe) return globeViewport(width, height, this.#facing, k);
     const [x, y] = [width, height].map((size, axis) => size / 2 - k * size * (0.5 + this.#offset[axis]));
-    return flatFrame(this.report, width, height, { k, x, y });
+    return flatViewport(this.report, width, height, { k, x, y });
   }
 
   /** Moves the content of a panel by pixels. */
   pan(size: Point, [dx, dy]: Point): void {
     this.turning = false;
     if (this.globe) {
-      const [perDegree] = this.frame(size).scale;
+      const [perDegree] = this.viewport(size).scale;
       const [lon, lat] = this.#facing;
       const flat = Math.max(0.3, Math.cos(lat * RADIANS));
       this.#facing = [lon - dx / perDegree / flat, Math.min(90, Math.max(-90, lat + dy / perDegree))];
@@ -62,7 +63,7 @@ export class Camera {
   }
 
   #limits(size: Point): Point {
-    const { scale } = this.frame(size);
+    const { scale } = this.viewport(size);
     const perUnit = scale[0] / this.#magnification;
     const pitch = this.report.cells.reduce((least, cells) => Math.min(least, cells.pitch[0]), Number.POSITIVE_INFINITY);
     const most = Math.min(
@@ -75,7 +76,7 @@ export class Camera {
 
   /** Back to the first view, or to a box in the units of the report's bounds, whose middle is at `center`. */
   fit(size: Point, target?: { box: Box; center: Point }): void {
-    const first = flatFrame(this.report, ...size);
+    const first = flatViewport(this.report, ...size);
     this.#magnification = 1;
     this.#offset = [0, 0];
     if (this.globe) this.#facing = target?.center ?? this.#middleOf(first);
@@ -96,10 +97,12 @@ export class Camera {
   }
 
   /** Of a world map, the largest cluster says more than the middle does. */
-  #middleOf(frame: Frame): Point {
+  #middleOf(viewport: Viewport): Point {
     const [lon, lat] = this.report.views[0].clusters[0].at;
     const middle =
-      this.report.basemap?.lens.kind === 'world' ? undefined : frame.invert([frame.width / 2, frame.height / 2]);
+      this.report.basemap?.lens.kind === 'world'
+        ? undefined
+        : viewport.invert([viewport.width / 2, viewport.height / 2]);
     return middle ?? [lon, Math.min(35, Math.max(-35, lat))];
   }
 

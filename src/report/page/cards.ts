@@ -1,6 +1,7 @@
 // The charts, figures and controls around the maps.
-import { counted, figure, grouped, shorten } from '../../output/terminal/text.js';
+
 import type { RowCounts } from '../../result.js';
+import { counted, figure, grouped, shorten } from '../../text/format.js';
 import {
   type Chart,
   convergenceChart,

@@ -1,5 +1,5 @@
 // The columns of the cluster table and of the table of pairs.
-import { counted, figure, grouped } from '../../output/terminal/text.js';
+import { counted, figure, grouped } from '../../text/format.js';
 import { inkOn } from '../draw/palette.js';
 import { colorOf } from '../draw/scene.js';
 import { centerText, compact, costUnit, lengthText, nameOf, shareOf } from '../draw/wording.js';

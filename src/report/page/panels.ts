@@ -1,8 +1,8 @@
 // The maps of a page, each tied to the reader's choice.
-import { counted } from '../../output/terminal/text.js';
+import { counted } from '../../text/format.js';
 import { flatBox, padded } from '../draw/bounds.js';
-import { inside, overviewOf } from '../draw/frame.js';
 import { cellsOf, clusterScene, ownersIn, pairScene, trackScene } from '../draw/scene.js';
+import { inside, overviewOf } from '../draw/viewport.js';
 import { distanceText, lengthText, nameOf, shareOf } from '../draw/wording.js';
 import type { Point, Report, View } from '../report.js';
 import { Camera } from './camera.js';
@@ -66,7 +66,7 @@ export function fitPanel(report: Report, choice: Choice): HTMLElement {
     status.textContent =
       chosen === undefined ? hint : `Cluster ${chosen}: ${counted(view.clusters[chosen].size, 'row')}`;
     for (const action of actions) action.hidden = chosen === undefined;
-    const pixel = chosen === undefined ? undefined : camera.frame(viewer.size).project(view.clusters[chosen].at);
+    const pixel = chosen === undefined ? undefined : camera.viewport(viewer.size).project(view.clusters[chosen].at);
     const unseen = chosen !== undefined && !(pixel && inside([[0, 0], viewer.size], pixel));
     // Having gone to a cluster, the map comes back when it is let go.
     if (chosen !== before && (nested || unseen || away)) {

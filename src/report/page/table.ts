@@ -1,5 +1,5 @@
 // A sortable table whose rows choose what the map isolates.
-import { grouped } from '../../output/terminal/text.js';
+import { grouped } from '../../text/format.js';
 import type { Choice } from './choice.js';
 import { button, element } from './dom.js';
 

@@ -1,10 +1,10 @@
 // One panel that the reader can move, zoom and pick from, with the mouse, fingers or the keyboard.
 import { select } from 'd3-selection';
 import { type D3ZoomEvent, zoom, zoomIdentity } from 'd3-zoom';
-import { type Frame, inside } from '../draw/frame.js';
 import { KEYS_HEIGHT } from '../draw/keys.js';
 import { drawPanel } from '../draw/panel.js';
 import type { Scene } from '../draw/scene.js';
+import { inside, type Viewport } from '../draw/viewport.js';
 import type { Point, Report } from '../report.js';
 import type { Camera } from './camera.js';
 import { CanvasSurface } from './canvas-surface.js';
@@ -32,7 +32,7 @@ export class Viewer {
   readonly #canvas: HTMLCanvasElement;
   readonly #tip = element('div', { class: 'tip', hidden: true });
   #scene?: Scene;
-  #drawn?: { frame: Frame; cells?: ReturnType<Frame['place']> };
+  #drawn?: { viewport: Viewport; cells?: ReturnType<Viewport['place']> };
   #draft = false;
   #request = 0;
   #settling = 0;
@@ -134,7 +134,7 @@ export class Viewer {
   /** Of the nearest marker within reach, or else the nearest cell. */
   #choiceAt([x, y]: Point): number | undefined {
     const [scene, drawn] = [this.#scene, this.#drawn];
-    if (!scene || !drawn || !inside(drawn.frame.area, [x, y])) return undefined;
+    if (!scene || !drawn || !inside(drawn.viewport.area, [x, y])) return undefined;
     // On a histogram only the distance across counts.
     const vertical = this.report.plane?.kind === 'histogram' ? 0 : 1;
     const nearest = (xs: ArrayLike<number>, ys: ArrayLike<number>) => {
@@ -145,13 +145,13 @@ export class Viewer {
       }
       return found;
     };
-    const pixels = scene.markers.map(({ at }) => drawn.frame.project(at) ?? [Number.NaN, Number.NaN]);
+    const pixels = scene.markers.map(({ at }) => drawn.viewport.project(at) ?? [Number.NaN, Number.NaN]);
     const marker = nearest(
       pixels.map(([across]) => across),
       pixels.map(([, down]) => down),
     );
     if (marker >= 0 || !scene.density) return scene.markers[marker]?.choice;
-    drawn.cells ??= drawn.frame.place(scene.density.cells);
+    drawn.cells ??= drawn.viewport.place(scene.density.cells);
     const cell = nearest(drawn.cells.x, drawn.cells.y);
     return cell < 0 ? undefined : this.subject.choiceOfCell(cell);
   }
@@ -167,11 +167,11 @@ export class Viewer {
     this.#request = 0;
     if (this.size.includes(0)) return;
     const draft = this.#draft;
-    const frame = this.camera.frame(this.size);
+    const viewport = this.camera.viewport(this.size);
     this.#scene ??= this.subject.scene();
-    this.#drawn = { frame };
+    this.#drawn = { viewport };
     const surface = new CanvasSurface(this.#canvas, draft ? 1 : Math.min(2, Math.max(1, devicePixelRatio)));
-    drawPanel(surface, frame, this.report, this.#scene, { draft });
+    drawPanel(surface, viewport, this.report, this.#scene, { draft });
     if (draft) this.#settling = window.setTimeout(() => this.#schedule(false), SETTLE_MS);
     else this.root.removeAttribute('aria-busy');
   }

@@ -1,8 +1,8 @@
 // Chooses the projection and the first view from where the rows lie.
 import { geoDistance } from 'd3-geo';
 import { boxOf, flatBox, padded } from '../draw/bounds.js';
-import { projectionOf } from '../draw/frame.js';
 import { RADIANS } from '../draw/territory.js';
+import { projectionOf } from '../draw/viewport.js';
 import type { Box, Findings, Lens, Point, Report } from '../report.js';
 
 /** Rows this rare at either end of an axis may be left out of the first view. */

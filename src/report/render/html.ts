@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { byteSize } from '../../output/terminal/text.js';
 import { packagePath } from '../../package-path.js';
+import { byteSize } from '../../text/format.js';
 import { creditOf, summaryOf } from '../draw/wording.js';
 import { toPayload } from '../payload.js';
 import type { Rendered } from '../renderer.js';

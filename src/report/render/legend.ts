@@ -1,5 +1,5 @@
 // A picture's list of clusters.
-import { counted, grouped } from '../../output/terminal/text.js';
+import { counted, grouped } from '../../text/format.js';
 import { drawBadge } from '../draw/labels.js';
 import { colorOf, type Marker } from '../draw/scene.js';
 import { fitText, SOFT_INK, type Surface, type TextStyle } from '../draw/surface.js';

@@ -1,4 +1,4 @@
-import { printable } from '../../output/terminal/text.js';
+import { printable } from '../../text/format.js';
 
 /** Any text, made safe between tags and inside quotes, in HTML and in XML. */
 export function escaped(text: string): string {

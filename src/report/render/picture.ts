@@ -1,12 +1,12 @@
 // Lays out the picture of each kind of result.
-import { counted } from '../../output/terminal/text.js';
+import { counted } from '../../text/format.js';
 import { profileCaption, profileChart, profileExtent, speedUpChart, sweepChart, sweepCurves } from '../draw/charts.js';
 import { paintDensity, type Shading } from '../draw/density.js';
-import { flatFrame, overviewOf } from '../draw/frame.js';
 import { KEYS_HEIGHT } from '../draw/keys.js';
 import { drawPanel, type PanelOptions } from '../draw/panel.js';
 import { clusterScene, pairScene, type Scene, trackScene } from '../draw/scene.js';
 import { fitText, SOFT_INK } from '../draw/surface.js';
+import { flatViewport, overviewOf } from '../draw/viewport.js';
 import { creditOf, distanceText, suggestionOf, summaryOf } from '../draw/wording.js';
 import type { Point, Report, SpeedUps, View } from '../report.js';
 import { clusterEntries, drawLegend, ENTRY_HEIGHT, type Entry, pairEntries } from './legend.js';
@@ -34,7 +34,7 @@ function addPanel(
   options?: PanelOptions,
 ) {
   const { surface } = sheet;
-  surface.at([x, sheet.y], () => drawPanel(surface, flatFrame(report, width, height), report, scene, options));
+  surface.at([x, sheet.y], () => drawPanel(surface, flatViewport(report, width, height), report, scene, options));
 }
 
 /** The legend goes under a wide panel and beside any other. */
@@ -66,12 +66,12 @@ function addMainPanel(sheet: Sheet, report: Report, scene: Scene, entries: Entry
 
 /** One dot size and one range of shades for all panels, so that they can be compared. */
 function sharedShading(report: Report, scenes: Scene[], [width, height]: Point): Shading | undefined {
-  const frame = flatFrame(report, width, height);
+  const viewport = flatViewport(report, width, height);
   const densities = scenes.flatMap(({ density }) => density ?? []);
   if (densities.length === 0) return undefined;
-  const radii = densities.map((density) => paintDensity(frame, density, 1).radius).sort((a, b) => a - b);
+  const radii = densities.map((density) => paintDensity(viewport, density, 1).radius).sort((a, b) => a - b);
   const radius = radii[radii.length >> 1];
-  return { radius, most: Math.max(...densities.map((density) => paintDensity(frame, density, 1, { radius }).most)) };
+  return { radius, most: Math.max(...densities.map((density) => paintDensity(viewport, density, 1, { radius }).most)) };
 }
 
 function addSmallPanels(

@@ -1,5 +1,5 @@
 import { pathRound } from 'd3-path';
-import { printable } from '../../output/terminal/text.js';
+import { printable } from '../../text/format.js';
 import {
   BASELINE_DROP,
   HALO,

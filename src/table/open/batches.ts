@@ -1,5 +1,5 @@
 // An Arrow IPC file or stream as batches of stored arrays. Opening reads and checks the metadata, and touches no value.
-import type { FileBytes } from '../../kernel/kernel.js';
+import type { FileBytes } from '../../files/file-bytes.js';
 import { check } from './damage.js';
 import { dataView, type FlatTable, sizeAt } from './flatbuffer.js';
 import { type Message, MessageKind, readContents } from './messages.js';

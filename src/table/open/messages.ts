@@ -1,5 +1,5 @@
 // Finds the messages of an Arrow IPC file or stream, and proves that none is missing or cut.
-import type { FileBytes } from '../../kernel/kernel.js';
+import type { FileBytes } from '../../files/file-bytes.js';
 import { check } from './damage.js';
 import { dataView, FlatTable, sizeAt } from './flatbuffer.js';
 import { readSchema, type StoredSchema } from './schema.js';

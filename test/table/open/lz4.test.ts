@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { loadCodec } from '../../../src/input/formats/parquet/codecs.js';
+import { loadCodec } from '../../../src/read/parquet/codecs.js';
 import { decompressLz4Frame } from '../../../src/table/open/lz4.js';
 
 const text = (bytes) => Buffer.from(bytes).toString();

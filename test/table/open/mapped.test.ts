@@ -1,8 +1,8 @@
 import { closeSync, openSync, statSync, writeSync } from 'node:fs';
 import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { openArrow } from '../../../src/input/formats/arrow.js';
-import { loadKernel } from '../../../src/kernel/load.js';
+import { openArrow } from '../../../src/read/arrow/open.js';
+import { loadKernel } from '../../../src/space/load.js';
 import { openArrowWriter } from '../../../src/table/write.js';
 import { testContext } from '../../support/context.js';
 import { cellsOf, openBytes } from '../../support/formats.js';

@@ -1,14 +1,14 @@
 //! One cluster of summary points, and the scans over it.
-use crate::frame::Metric;
-use crate::members::{Members, squared_to, squared_to_each};
+use crate::rows::frame::Metric;
+use crate::rows::tile::{fold_lanes, greater, sum_lanes};
+use crate::search::members::{Members, squared_to, squared_to_each};
 use crate::simd::{LANES, Simd, Vector};
-use crate::tile::{fold_lanes, greater, sum_lanes};
 
 /// What a squared straight line adds to the cost. For arcs, three terms of the series rank solutions well enough.
 #[derive(Clone, Copy)]
-pub struct Pricing([f64; 2]);
+pub struct CostCurve([f64; 2]);
 
-impl Pricing {
+impl CostCurve {
     pub fn of(metric: Metric) -> Self {
         Self(if metric == Metric::GreatCircle { [1.0 / 12.0, 1.0 / 90.0] } else { [0.0; 2] })
     }
@@ -89,7 +89,7 @@ impl Cluster {
         &self,
         s: S,
         (own, centers, rivals): (&[f64], &[f64], &[u32]),
-        pricing: Pricing,
+        cost_curve: CostCurve,
         departures: &mut Vec<Departure>,
     ) -> Stayers {
         let (dims, zero) = (own.len(), s.splat(0.0));
@@ -113,7 +113,7 @@ impl Cluster {
                 best = best.min(squared);
             }
             let staying = zero.select(best.less(home), home);
-            cost = cost + pricing.price(s, staying) * weights;
+            cost = cost + cost_curve.price(s, staying) * weights;
             reach = reach.max(staying);
             let mut leaving = best.less_bits(home);
             while leaving != 0 {

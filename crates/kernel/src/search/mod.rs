@@ -1,14 +1,16 @@
 //! Seeding and local search on a summary. One request is one thread's work, and the same on every machine.
 mod cluster;
+pub mod members;
 mod partition;
 mod seeding;
+pub mod silhouette;
 mod swaps;
 
-use crate::centers::MOST_CLUSTERS;
+use crate::assign::centers::MOST_CLUSTERS;
 use crate::error::{Result, ensure};
-use crate::members::Summary;
 use crate::message::{Reader, Reply};
 use crate::random::Random;
+use crate::search::members::Summary;
 use crate::simd::Level;
 use crate::workers::Workers;
 use partition::Partition;

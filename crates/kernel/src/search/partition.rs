@@ -2,12 +2,12 @@
 //!
 //! A point can prefer another centre only if that centre is within twice its cluster's reach (Xia's ball k-means), so
 //! moving one centre costs about the points near it, and can be undone as cheaply.
-use super::cluster::{Cluster, Departure, Pricing};
-use crate::centers::separation_squared;
-use crate::frame::Metric;
-use crate::members::{Members, Summary, squared_to};
+use super::cluster::{Cluster, CostCurve, Departure};
+use crate::assign::centers::separation_squared;
+use crate::rows::frame::Metric;
+use crate::rows::tile::greater;
+use crate::search::members::{Members, Summary, squared_to};
 use crate::simd::{LANES, Level, Simd, Vector};
-use crate::tile::greater;
 use crate::workers::Workers;
 
 /// A cluster as it was at the last checkpoint.
@@ -144,15 +144,15 @@ impl<'w> Partition<'w> {
 
     /// Gives every point to its nearest centre, and returns the clusters that gained or lost points.
     pub fn reassign(&mut self) -> Vec<usize> {
-        let (dims, pricing, workers) = (self.dims, Pricing::of(self.metric), self.workers);
+        let (dims, cost_curve, workers) = (self.dims, CostCurve::of(self.metric), self.workers);
         let (mut changed, mut moving) = (Vec::new(), Vec::new());
         let (mut departures, mut arrivals) = (Vec::new(), Vec::<Departure>::new());
         for id in self.find_rivals().into_iter().take_while(|_| !workers.cancelled()) {
             let (cluster, own, rivals) = (&self.clusters[id], self.center(id), &self.rivals[id][..]);
             let stayers = with_simd!(self.level, |s| match dims {
-                2 => cluster.scan(s, (&own[..2], &self.centers, rivals), pricing, &mut departures),
-                3 => cluster.scan(s, (&own[..3], &self.centers, rivals), pricing, &mut departures),
-                _ => cluster.scan(s, (own, &self.centers, rivals), pricing, &mut departures),
+                2 => cluster.scan(s, (&own[..2], &self.centers, rivals), cost_curve, &mut departures),
+                3 => cluster.scan(s, (&own[..3], &self.centers, rivals), cost_curve, &mut departures),
+                _ => cluster.scan(s, (own, &self.centers, rivals), cost_curve, &mut departures),
             });
             let vectors = cluster.members.len().div_ceil(LANES) * (rivals.len() + 2) + 8 * departures.len();
             self.work += (vectors * (dims + 1)) as u64;
@@ -176,7 +176,7 @@ impl<'w> Partition<'w> {
                 changed.push(to);
             }
             self.clusters[to].admit(&mover[1..], mover[0]);
-            self.costs[to] += mover[0] * pricing.price_one(arrival.squared);
+            self.costs[to] += mover[0] * cost_curve.price_one(arrival.squared);
             self.reaches[to] = greater(self.reaches[to], arrival.squared);
         }
         changed.sort_unstable();

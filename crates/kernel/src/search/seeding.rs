@@ -1,7 +1,7 @@
 //! First centres, chosen among the summary's points.
 use super::partition::Partition;
-use crate::members::Summary;
 use crate::random::Random;
+use crate::search::members::Summary;
 
 /// Greedy seeding would take longer than the fit itself with more trials than two, past this k.
 const MANY_CLUSTERS: usize = 2048;

@@ -1,9 +1,9 @@
 //! Local search after Fränti's random swap: move a centre that is little needed into a costly cluster, let its
 //! surroundings settle, and keep the result if it is better.
 use super::partition::Partition;
-use crate::centers::separation_squared;
-use crate::frame::Metric;
+use crate::assign::centers::separation_squared;
 use crate::random::Random;
+use crate::rows::frame::Metric;
 
 /// A centre stays put when its move, squared, is under this share of its cluster's mean cost.
 const ROUGH: f64 = 1e-4;

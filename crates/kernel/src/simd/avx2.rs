@@ -1,4 +1,4 @@
-use super::{Simd, vector::Pack, wholes::WholePack};
+use super::{Simd, integers::I32Pack, vector::Pack};
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
@@ -13,7 +13,7 @@ impl Avx2 {
 impl Simd for Avx2 {
     type F64 = Pack<__m256d, 2, 8>;
     type F32 = Pack<__m256, 2, 16>;
-    type I32 = WholePack<__m256i, 2>;
+    type I32 = I32Pack<__m256i, 2>;
     const IN_FLIGHT: usize = 2;
 
     #[inline(always)]

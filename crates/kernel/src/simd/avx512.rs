@@ -1,4 +1,4 @@
-use super::{LANES, Lanes, Line, Simd, vector::Pack, wholes::WholePack};
+use super::{LANES, Lanes, Line, Simd, integers::I32Pack, vector::Pack};
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ impl Avx512 {
 impl Simd for Avx512 {
     type F64 = Pack<__m512d, 1, 8>;
     type F32 = Pack<__m512, 1, 16>;
-    type I32 = WholePack<__m512i, 1>;
+    type I32 = I32Pack<__m512i, 1>;
     const IN_FLIGHT: usize = 4;
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 #[macro_use]
 mod vector;
 #[macro_use]
-mod wholes;
+mod integers;
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -18,15 +18,15 @@ mod scalar;
 mod simd128;
 
 use crate::error::{Error, Result};
+pub use integers::I32s;
 pub use line::Line;
 pub use scalar::Scalar;
 pub use vector::Vector;
-pub use wholes::Wholes;
 
 pub const LANES: usize = 8;
 pub type Lanes = [f64; LANES];
 pub type NarrowLanes = [f32; 2 * LANES];
-pub type WholeLanes = [i32; 2 * LANES];
+pub type I32Lanes = [i32; 2 * LANES];
 
 /// Adding this rounds to a whole number, which the low bits of the sum then hold, and subtracting it gives back.
 pub const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
@@ -34,7 +34,7 @@ pub const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 pub trait Simd: Copy {
     type F64: Vector<f64, LANES>;
     type F32: Vector<f32, { 2 * LANES }>;
-    type I32: Wholes;
+    type I32: I32s;
     /// How many 32-bit vectors of rows the registers hold at once, up to 4.
     const IN_FLIGHT: usize;
 
@@ -78,7 +78,7 @@ pub trait Simd: Copy {
     }
 
     #[inline(always)]
-    fn load_whole(self, lanes: &WholeLanes) -> Self::I32 {
+    fn load_whole(self, lanes: &I32Lanes) -> Self::I32 {
         // SAFETY: as for `splat`.
         unsafe { Self::I32::load(lanes) }
     }

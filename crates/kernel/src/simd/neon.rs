@@ -1,4 +1,4 @@
-use super::{Simd, vector::Pack, wholes::WholePack};
+use super::{Simd, integers::I32Pack, vector::Pack};
 use std::arch::aarch64::*;
 
 /// Every AArch64 CPU has NEON.
@@ -8,7 +8,7 @@ pub struct Neon;
 impl Simd for Neon {
     type F64 = Pack<float64x2_t, 4, 8>;
     type F32 = Pack<float32x4_t, 4, 16>;
-    type I32 = WholePack<int32x4_t, 4>;
+    type I32 = I32Pack<int32x4_t, 4>;
     const IN_FLIGHT: usize = 2;
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-use super::{Simd, vector::Pack, wholes::WholePack};
+use super::{Simd, integers::I32Pack, vector::Pack};
 
 /// Plain arithmetic, for any CPU.
 #[derive(Clone, Copy)]
@@ -7,7 +7,7 @@ pub struct Scalar;
 impl Simd for Scalar {
     type F64 = Pack<f64, 8, 8>;
     type F32 = Pack<f32, 16, 16>;
-    type I32 = WholePack<i32, 16>;
+    type I32 = I32Pack<i32, 16>;
     const IN_FLIGHT: usize = 1;
 
     // Kept out of line, so that callers who never take this path do not carry its stack frame.

@@ -1,4 +1,4 @@
-use super::{Simd, vector::Pack, wholes::WholePack};
+use super::{Simd, integers::I32Pack, vector::Pack};
 use std::arch::wasm32::*;
 
 /// A module built with simd128 does not load without it.
@@ -8,7 +8,7 @@ pub struct Simd128;
 impl Simd for Simd128 {
     type F64 = Pack<Doubles, 4, 8>;
     type F32 = Pack<Singles, 4, 16>;
-    type I32 = WholePack<v128, 4>;
+    type I32 = I32Pack<v128, 4>;
     const IN_FLIGHT: usize = 1;
 
     // V8 optimises a function only between calls, so a long loop with its work inlined would stay in baseline code.

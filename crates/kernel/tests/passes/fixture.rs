@@ -48,14 +48,14 @@ pub const CHORD: f64 = 1.0;
 pub const COLUMNS: f64 = 3.0;
 
 #[derive(Clone)]
-pub struct Rows {
+pub struct Fixture {
     pub metric: f64,
     pub values: Vec<Vec<f64>>,
     pub weights: Option<Vec<f64>>,
     pub used: Option<Vec<u8>>,
 }
 
-impl Rows {
+impl Fixture {
     /// Clumps of all sizes. With `lattice`, values are so coarse that many rows repeat and many tie.
     pub fn clumps(metric: f64, width: usize, count: usize, lattice: bool, seed: u64) -> Self {
         let mut dice = Dice(seed);
@@ -168,7 +168,7 @@ impl Stored {
 pub struct Everywhere(Vec<Stored>);
 
 impl Everywhere {
-    pub fn new(rows: &Rows) -> Self {
+    pub fn new(rows: &Fixture) -> Self {
         Self(Level::available().into_iter().flat_map(|level| rows.storages(level)).collect())
     }
 
@@ -176,7 +176,7 @@ impl Everywhere {
     pub fn ask(&mut self, request: &[f64]) -> Vec<f64> {
         let replies: Vec<Vec<f64>> = self.0.iter_mut().map(|stored| stored.ask(request)).collect();
         for (at, reply) in replies.iter().enumerate() {
-            assert!(bits(reply) == bits(&replies[0]), "storage {at} differs on question {}", request[0]);
+            assert!(bits(reply) == bits(&replies[0]), "storage {at} differs on pass {}", request[0]);
         }
         replies[0].clone()
     }

@@ -13,7 +13,7 @@ fn the_curve_walks_a_square_one_neighbour_at_a_time() {
 #[test]
 fn the_order_holds_each_row_once_whatever_the_values() {
     for width in 1..=3 {
-        let mut rows = Rows::clumps(COLUMNS, width, 9000, width == 2, 1).weighted_and_masked(2);
+        let mut rows = Fixture::clumps(COLUMNS, width, 9000, width == 2, 1).weighted_and_masked(2);
         rows.values[0][..3].copy_from_slice(&[f64::INFINITY, f64::MAX, f64::MIN]);
         let mut order = curve_order(&rows.values.iter().map(Vec::as_slice).collect::<Vec<_>>()).unwrap();
         order.sort_unstable();

@@ -3,7 +3,7 @@ use geocluster_kernel::{Batch, Error, Level, OneThread, Shard, Workers, compute}
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Runs Lloyd's steps, checking each against the naive step, and then the statistics and labels.
-fn check_against_naive(rows: &Rows, k: usize, steps: usize) {
+fn check_against_naive(rows: &Fixture, k: usize, steps: usize) {
     let (points, dims) = (rows.points(), rows.dims());
     let mut everywhere = Everywhere::new(rows);
     let mut centers = rows.some_centers(k);
@@ -48,8 +48,8 @@ fn check_against_naive(rows: &Rows, k: usize, steps: usize) {
 fn every_level_equals_the_naive_step_at_every_tail_length() {
     for count in 1..=260 {
         let (metric, width) = [(CHORD, 2), (COLUMNS, 1), (COLUMNS, 5)][count % 3];
-        check_against_naive(&Rows::clumps(metric, width, count, false, count as u64), 3, 2);
-        check_against_naive(&Rows::clumps(COLUMNS, 2, count, true, 1).weighted_and_masked(count as u64), 2, 1);
+        check_against_naive(&Fixture::clumps(metric, width, count, false, count as u64), 3, 2);
+        check_against_naive(&Fixture::clumps(COLUMNS, 2, count, true, 1).weighted_and_masked(count as u64), 2, 1);
     }
 }
 
@@ -58,7 +58,7 @@ fn trees_and_bounds_equal_the_naive_step() {
     let shapes =
         [(GREAT_CIRCLE, 2, 6), (CHORD, 2, 40), (COLUMNS, 1, 9), (COLUMNS, 2, 1), (COLUMNS, 3, 17), (COLUMNS, 13, 11)];
     for (seed, (metric, width, k)) in (1..).zip(shapes) {
-        let rows = Rows::clumps(metric, width, 40_000, false, seed);
+        let rows = Fixture::clumps(metric, width, 40_000, false, seed);
         check_against_naive(&rows, k, 8);
         check_against_naive(&rows.weighted_and_masked(seed), k, 8);
     }
@@ -67,7 +67,7 @@ fn trees_and_bounds_equal_the_naive_step() {
 #[test]
 fn ties_go_to_the_lowest_centre_on_every_path() {
     for (metric, width) in [(CHORD, 2), (COLUMNS, 1), (COLUMNS, 2), (COLUMNS, 4)] {
-        let rows = Rows::clumps(metric, width, 20_000, true, 7);
+        let rows = Fixture::clumps(metric, width, 20_000, true, 7);
         check_against_naive(&rows, 30, 0);
         check_against_naive(&rows, 30, 3);
     }
@@ -75,9 +75,9 @@ fn ties_go_to_the_lowest_centre_on_every_path() {
 
 #[test]
 fn many_centres_and_many_columns_equal_the_naive_step() {
-    check_against_naive(&Rows::clumps(GREAT_CIRCLE, 2, 6000, false, 3), 700, 2);
-    check_against_naive(&Rows::clumps(COLUMNS, 5, 6000, false, 3).weighted_and_masked(1), 70, 8);
-    check_against_naive(&Rows::clumps(COLUMNS, 1024, 300, false, 3), 5, 3);
+    check_against_naive(&Fixture::clumps(GREAT_CIRCLE, 2, 6000, false, 3), 700, 2);
+    check_against_naive(&Fixture::clumps(COLUMNS, 5, 6000, false, 3).weighted_and_masked(1), 70, 8);
+    check_against_naive(&Fixture::clumps(COLUMNS, 1024, 300, false, 3), 5, 3);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn the_first_look_yields_where_f32_cannot_tell_centres_apart() {
     for (metric, width, k, spread) in
         [(COLUMNS, 6, 8, 1e-9), (COLUMNS, 2, 40, 1e-9), (COLUMNS, 3, 40, 1e-3), (CHORD, 2, 40, 1e-5)]
     {
-        let mut rows = Rows::clumps(metric, width, 5000, false, 9);
+        let mut rows = Fixture::clumps(metric, width, 5000, false, 9);
         for column in &mut rows.values {
             column.iter_mut().enumerate().for_each(|(row, value)| *value = [0.5, -0.5][row % 2] + *value * spread);
         }
@@ -96,7 +96,7 @@ fn the_first_look_yields_where_f32_cannot_tell_centres_apart() {
 #[test]
 fn the_sketch_follows_rows_that_drift_shrink_and_stray() {
     for (width, k) in [(4, 64), (7, 9)] {
-        let mut rows = Rows::clumps(COLUMNS, width, 30_000, false, 11);
+        let mut rows = Fixture::clumps(COLUMNS, width, 30_000, false, 11);
         for column in &mut rows.values {
             for (row, value) in column.iter_mut().enumerate().filter(|(row, _)| row % 1999 != 0) {
                 *value = row as f64 / 60_000.0 + *value * [0.3, 1e-3, 0.0, 1e-12, 0.05][row / 700 % 5];
@@ -122,7 +122,7 @@ fn the_sketch_notices_moves_far_smaller_than_its_steps() {
             let back = if row % 4 == 0 { along + 1e-7 * (dice.roll() - 0.5) } else { 0.0 };
             (0..width).for_each(|axis| values[axis].push(point[axis] - back * center[axis]));
         }
-        let rows = Rows { metric: COLUMNS, values, weights: None, used: None };
+        let rows = Fixture { metric: COLUMNS, values, weights: None, used: None };
         let (points, mut everywhere) = (rows.points(), Everywhere::new(&rows));
         for shift in [0.0, 2e-8, -1e-8, 3e-9] {
             let centers = [1.0, -1.0].map(|side| center.iter().map(move |value| value * (side + shift)));
@@ -137,14 +137,14 @@ fn the_sketch_notices_moves_far_smaller_than_its_steps() {
 fn the_mean_of_many_equal_values_is_that_value() {
     let values = [0.1, -0.999_999_999_999_9, 1.0, 1e-9];
     let rows =
-        Rows { metric: COLUMNS, values: values.map(|value| vec![value; 600_001]).into(), weights: None, used: None };
+        Fixture { metric: COLUMNS, values: values.map(|value| vec![value; 600_001]).into(), weights: None, used: None };
     let reply = rows.storages(Level::best())[0].ask(&rows.request(5, &[list(&[0.0; 4])]));
     assert_eq!(lists(&reply, 2), [values.to_vec(), vec![600_001.0]]);
 }
 
 #[test]
 fn counts_and_sums_hold_past_two_to_the_32_rows() {
-    let rows = Rows::clumps(COLUMNS, 2, 1000, false, 2);
+    let rows = Fixture::clumps(COLUMNS, 2, 1000, false, 2);
     let request = rows.request(6, &[list(&[0.25, 0.5]), list(&[])]);
     let batch = Batch::borrowed(rows.values.iter().map(Vec::as_slice));
     let once = Shard::new(Level::best(), 2, vec![batch]).unwrap().answer(&request, &OneThread).unwrap();
@@ -163,7 +163,7 @@ fn unit_vectors_and_arcs_match_the_standard_library() {
         .into();
     values[0].extend([90.0, -90.0, 0.0, 0.0]);
     values[1].extend([33.0, 360.0, 180.0, -180.0]);
-    let rows = Rows { metric: GREAT_CIRCLE, values, weights: None, used: None };
+    let rows = Fixture { metric: GREAT_CIRCLE, values, weights: None, used: None };
     let points = rows.points();
     for (row, (point, _)) in points.iter().enumerate() {
         let (lat, lon) = (rows.values[0][row].to_radians(), rows.values[1][row].to_radians());
@@ -198,7 +198,7 @@ impl Workers for Impatient {
 
 #[test]
 fn a_cancelled_step_leaves_the_shard_as_good_as_new() {
-    let rows = Rows::clumps(COLUMNS, 5, 40_000, false, 4);
+    let rows = Fixture::clumps(COLUMNS, 5, 40_000, false, 4);
     let centers = rows.some_centers(8);
     let [first, second] = [&centers[..20], &centers[20..]].map(|centers| rows.request(5, &[list(centers)]));
     let batch = Batch::borrowed(rows.values.iter().map(Vec::as_slice));
@@ -210,7 +210,7 @@ fn a_cancelled_step_leaves_the_shard_as_good_as_new() {
 
 #[test]
 fn a_request_cut_anywhere_is_an_error() {
-    let rows = Rows::clumps(COLUMNS, 2, 10, false, 1);
+    let rows = Fixture::clumps(COLUMNS, 2, 10, false, 1);
     let request = rows.request(5, &[list(&rows.some_centers(2))]);
     let mut shard = Shard::new(Level::best(), 2, Vec::new()).unwrap();
     for length in 0..request.len() {

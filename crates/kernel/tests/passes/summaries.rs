@@ -2,9 +2,9 @@ use crate::fixture::*;
 use geocluster_kernel::{Level, OneThread, compute};
 use std::collections::BTreeSet;
 
-fn samples() -> Vec<Rows> {
+fn samples() -> Vec<Fixture> {
     let shapes = [(GREAT_CIRCLE, 2, false), (COLUMNS, 1, false), (COLUMNS, 3, true), (COLUMNS, 6, false)];
-    let plain = shapes.map(|(metric, width, lattice)| Rows::clumps(metric, width, 35_000, lattice, 11));
+    let plain = shapes.map(|(metric, width, lattice)| Fixture::clumps(metric, width, 35_000, lattice, 11));
     plain.iter().flat_map(|rows| [rows.clone(), rows.clone().weighted_and_masked(3)]).collect()
 }
 
@@ -86,7 +86,7 @@ fn a_sample_stands_for_all_the_weight_and_finds_a_lone_far_row() {
 #[test]
 fn a_search_reports_the_true_cost_of_its_centres_alike_at_every_level() {
     for (width, k) in [(1, 7), (2, 40), (3, 1), (7, 12)] {
-        let points = Rows::clumps(COLUMNS, width, 3000, false, 6).weighted_and_masked(1).points();
+        let points = Fixture::clumps(COLUMNS, width, 3000, false, 6).weighted_and_masked(1).points();
         let (flat, weights): (Vec<Vec<f64>>, Vec<f64>) = points.iter().cloned().unzip();
         let head = [vec![10.0, COLUMNS, width as f64], list(&flat.concat()), list(&weights), list(&[])].concat();
         let search = |seeding: f64, swaps: f64| {

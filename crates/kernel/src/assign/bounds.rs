@@ -1,0 +1,64 @@
+//! Hamerly's bound: a row needs another look only once the centres have moved far enough to use up the gap between
+//! its nearest two.
+use crate::assign::centers::{Centers, Nearest, separation_squared};
+use crate::rows::tile::{BLOCK, GROUPS, lesser};
+use crate::simd::{Simd, Vector};
+
+/// Far above the rounding of a distance in 1,024 dimensions.
+const SLACK: f64 = 1e-12;
+
+/// Per cluster: the most that the gap of one of its rows can have closed, over all steps so far.
+pub struct Drift {
+    centers: Vec<f64>,
+    totals: Vec<f64>,
+}
+
+impl Drift {
+    pub fn new(centers: &Centers) -> Self {
+        Self { centers: centers.points.to_vec(), totals: vec![0.0; centers.count()] }
+    }
+
+    pub fn count(&self) -> usize {
+        self.totals.len()
+    }
+
+    pub fn advance(&mut self, centers: &Centers) {
+        let moved = |(id, before): (usize, &[f64])| separation_squared(before, centers.point(id)).sqrt() + 1e-150;
+        let moves: Vec<f64> = self.centers.chunks(centers.dims).enumerate().map(moved).collect();
+        let (most, next) = moves.iter().fold((0f64, 0f64), |(most, next), &by| (most.max(by), next.max(most.min(by))));
+        for (total, own) in self.totals.iter_mut().zip(moves) {
+            *total = (*total + own + if own == most { next } else { most }) * (1.0 + SLACK);
+        }
+        self.centers.copy_from_slice(centers.points);
+    }
+
+    /// For each row of a tile, the drift of its cluster at which it is due again, rounded down.
+    #[inline(always)]
+    pub fn limits<S: Simd>(&self, s: S, nearest: &Nearest, labels: &[u32; BLOCK]) -> [f32; BLOCK] {
+        let mut gaps = nearest.second;
+        for group in 0..GROUPS {
+            let far = s.load(&nearest.second.0[group]).min(s.splat(1e70)).sqrt() * s.splat(1.0 - SLACK);
+            let near = s.load(&nearest.best.0[group]).sqrt() * s.splat(1.0 + SLACK);
+            gaps.0[group] = (far - near).lanes();
+        }
+        for (gap, &label) in gaps.rows_mut().iter_mut().zip(labels) {
+            *gap += self.totals[label as usize];
+        }
+        let mut limits = [0.0; BLOCK];
+        for (limit, &sum) in limits.iter_mut().zip(gaps.rows()) {
+            *limit = (lesser(sum, 1e35) * (1.0 - f64::from(f32::EPSILON)) - 1e-37) as f32;
+        }
+        limits
+    }
+
+    /// Lists the offsets of the rows that have reached their limits.
+    pub fn find_due(&self, labels: &[u16], limits: &[f32], due: &mut Vec<u16>) {
+        due.resize(labels.len(), 0);
+        let mut count = 0;
+        for (offset, (&label, &limit)) in labels.iter().zip(limits).enumerate() {
+            due[count] = offset as u16;
+            count += usize::from(f64::from(limit) <= self.totals[usize::from(label).min(self.count() - 1)]);
+        }
+        due.truncate(count);
+    }
+}

@@ -1,0 +1,138 @@
+//! Steps for rows that have no tree. Each row remembers its cluster, a sketch or a bound says which rows may have
+//! changed, and only the rows that did change touch the sums.
+use crate::assign::bounds::Drift;
+use crate::assign::centers::{Centers, Nearest};
+use crate::assign::quantised::Quantised;
+use crate::assign::quantised_scan::Scores;
+use crate::rows::batch::Batch;
+use crate::rows::tile::{BLOCK, Block, Tile, blocks, write_mean_terms};
+use crate::simd::LANES;
+use crate::sums::exact::ExactSums;
+use crate::workers::Workers;
+use std::ops::Range;
+
+const CACHE_LINE: usize = 64;
+const BLOCKS_AHEAD: usize = 2;
+/// A row that no step has seen, or that is not used.
+const NO_LABEL: u16 = u16::MAX;
+
+/// What one unit remembers of its rows: 2 bytes each, and 4 more where it uses bounds.
+#[derive(Default)]
+pub struct CachedLabels {
+    labels: Vec<u16>,
+    limits: Vec<f32>,
+}
+
+/// One thread's part in a step.
+pub struct CachedStep<'a> {
+    pub centers: &'a Centers<'a>,
+    pub drift: &'a Drift,
+    pub workers: &'a dyn Workers,
+    pub tile: Tile<'a>,
+    pub nearest: Box<Nearest>,
+    pub terms: Vec<Block>,
+    /// The change in each cluster's sums.
+    pub ledger: ExactSums,
+    pub due: Vec<u16>,
+    pub scores: Scores,
+}
+
+impl CachedStep<'_> {
+    /// A unit without a sketch uses bounds.
+    pub fn advance(&mut self, batch: &Batch, rows: Range<usize>, marks: &mut CachedLabels, sketch: Option<Quantised>) {
+        if marks.labels.is_empty() {
+            marks.labels = vec![NO_LABEL; rows.len().next_multiple_of(BLOCK)];
+            marks.limits = vec![f32::INFINITY; if sketch.is_some() { 0 } else { rows.len() }];
+            return self.relabel_all(batch, rows, marks, sketch.filter(Quantised::is_blank));
+        }
+        let mut due = std::mem::take(&mut self.due);
+        match &sketch {
+            Some(sketch) => self.find_doubtful(sketch, (batch, rows.start), &marks.labels, &mut due),
+            None => self.drift.find_due(&marks.labels, &marks.limits, &mut due),
+        }
+        // Reading in order is so much faster than picking that it pays to take some rows that are not due.
+        if 3 * due.len() > 2 * rows.len() {
+            self.relabel_all(batch, rows, marks, None);
+        } else {
+            for offsets in due.chunks(BLOCK).take_while(|_| !self.workers.cancelled()) {
+                self.tile.gather(batch, rows.start, offsets);
+                self.relabel(0, marks);
+            }
+        }
+        self.due = due;
+    }
+
+    /// The values of the rows that it lists are fetched while it goes on.
+    fn find_doubtful(
+        &mut self,
+        sketch: &Quantised,
+        (batch, start): (&Batch, usize),
+        labels: &[u16],
+        due: &mut Vec<u16>,
+    ) {
+        due.clear();
+        let (mut wanted, mut last_line) = (Vec::<*const u8>::new(), usize::MAX);
+        for (ball, blocks) in sketch.balls() {
+            self.scores.prepare(self.centers, ball);
+            with_simd!(self.tile.level, run_with_dots, |s| for block in blocks {
+                let (strips, labels) = (sketch.block(block), &labels.as_chunks().0[block]);
+                let upcoming = strips.as_ptr().wrapping_add(BLOCKS_AHEAD * strips.len()).cast::<u8>();
+                wanted.extend((0..size_of_val(strips)).step_by(CACHE_LINE).map(|byte| upcoming.wrapping_add(byte)));
+                let mut doubts = self.scores.doubts(s, strips, labels, &wanted);
+                wanted.clear();
+                while doubts != 0 {
+                    let row = doubts.trailing_zeros() as usize % BLOCK;
+                    if labels[row] != NO_LABEL {
+                        due.push((block * BLOCK + row) as u16);
+                        let at = start + block * BLOCK + row;
+                        if std::mem::replace(&mut last_line, at / LANES) != at / LANES {
+                            wanted.extend(batch.values.iter().map(|column| column.as_ptr().wrapping_add(at).cast()));
+                        }
+                    }
+                    doubts &= doubts - 1;
+                }
+            });
+        }
+    }
+
+    fn relabel_all(
+        &mut self,
+        batch: &Batch,
+        rows: Range<usize>,
+        marks: &mut CachedLabels,
+        mut sketch: Option<Quantised>,
+    ) {
+        for (at, block) in blocks(rows).enumerate().take_while(|_| !self.workers.cancelled()) {
+            if self.tile.load(batch, block) {
+                self.relabel(at * BLOCK, marks);
+                if let Some(sketch) = &mut sketch {
+                    with_simd!(self.tile.level, |s| sketch.draw(s, at, &self.tile));
+                }
+            }
+        }
+    }
+
+    /// Labels the tile, whose offsets count from `first` in the unit.
+    fn relabel(&mut self, first: usize, marks: &mut CachedLabels) {
+        let Self { tile, nearest, terms, .. } = self;
+        self.centers.label(tile, &self.centers.all, nearest);
+        let labels = with_simd!(tile.level, |_| nearest.labels.integers());
+        let rows = (0..tile.len).filter(|&row| tile.present.rows()[row] > 0.0);
+        let places = rows.map(|row| (row, first + usize::from(tile.offsets[row])));
+        if !marks.limits.is_empty() {
+            let limits = with_simd!(tile.level, |s| self.drift.limits(s, nearest, &labels));
+            places.clone().for_each(|(row, at)| marks.limits[at] = limits[row]);
+        }
+        // A step finds a label on every used row, or on none.
+        let (mut before, mut moved, mut is_new) = (labels, 0, false);
+        for (row, at) in places {
+            let held = std::mem::replace(&mut marks.labels[at], labels[row] as u16);
+            (before[row], is_new) = (held.into(), held == NO_LABEL);
+            moved |= u128::from(before[row] != labels[row]) << row;
+        }
+        if moved != 0 {
+            with_simd!(tile.level, |s| write_mean_terms(s, &tile.weights, &tile.axes, terms));
+            self.ledger.post(tile.level, terms, moved, &labels, (!is_new).then_some(&before));
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The scan: each row of a tile against the centres.
+use crate::assign::prefilter::{NarrowBlock, Prefilter};
+use crate::error::{Result, ensure};
+use crate::rows::frame::Metric;
+use crate::rows::sphere::arc_squared;
+use crate::rows::tile::{Block, GROUPS, Tile};
+use crate::simd::{Simd, Vector};
+
+pub const MOST_CLUSTERS: usize = 65_535;
+/// In up to 3 dimensions, a first look pays from this many centres on.
+const WORTH_A_LOOK: usize = 24;
+
+/// What the scan found for a tile. Distances are squared straight lines.
+pub struct Nearest {
+    pub labels: Block,
+    pub best: Block,
+    /// To the nearest of the other centres.
+    pub second: Block,
+    pub narrow: Vec<NarrowBlock>,
+}
+
+impl Nearest {
+    pub fn new() -> Box<Self> {
+        Box::new(Self { labels: Block::ZERO, best: Block::ZERO, second: Block::ZERO, narrow: Vec::new() })
+    }
+}
+
+pub struct Centers<'a> {
+    /// One after another.
+    pub points: &'a [f64],
+    pub dims: usize,
+    /// Every centre's id.
+    pub all: Vec<u16>,
+    pub prefilter: Option<Prefilter>,
+}
+
+/// The one order of operations by which a row's nearest centre is decided.
+#[inline(always)]
+fn distance_squared<S: Simd>(s: S, axes: &[Block], group: usize, center: &[f64]) -> S::F64 {
+    let gap = s.load(&axes[0].0[group]) - s.splat(center[0]);
+    let mut sum = gap * gap;
+    for (axis, &coordinate) in axes[1..].iter().zip(&center[1..]) {
+        let gap = s.load(&axis.0[group]) - s.splat(coordinate);
+        sum = sum + gap * gap;
+    }
+    sum
+}
+
+pub fn separation_squared(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + (a - b) * (a - b))
+}
+
+/// Squared straight lines as the squared distances that a result reports.
+#[inline(always)]
+pub fn reported_squared<S: Simd>(s: S, metric: Metric, straight: S::F64) -> S::F64 {
+    if metric == Metric::GreatCircle { arc_squared(s, straight) } else { straight }
+}
+
+impl<'a> Centers<'a> {
+    pub fn new(points: &'a [f64], dims: usize) -> Result<Self> {
+        let count = points.len() / dims.max(1);
+        ensure(count * dims == points.len() && (1..=MOST_CLUSTERS).contains(&count), "a wrong number of centres")?;
+        ensure(points.iter().all(|value| value.abs() < 1e150), "a centre that is too far from the rows")?;
+        let prefilter = if dims > 3 || count >= WORTH_A_LOOK { Prefilter::new(points, dims) } else { None };
+        Ok(Self { points, dims, all: (0..count as u16).collect(), prefilter })
+    }
+
+    /// None for an empty list.
+    pub fn optional(points: &'a [f64], dims: usize) -> Result<Option<Self>> {
+        (!points.is_empty()).then(|| Self::new(points, dims)).transpose()
+    }
+
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
+
+    #[inline(always)]
+    pub fn point(&self, id: usize) -> &'a [f64] {
+        &self.points[id * self.dims..][..self.dims]
+    }
+
+    /// The first look takes in every centre, so it is no use where a tree has dropped some.
+    fn first_look_among(&self, candidates: &[u16]) -> Option<&Prefilter> {
+        self.prefilter.as_ref().filter(|_| candidates.len() == self.count())
+    }
+
+    /// Exact labels among `candidates`, which are in rising order, so a tie goes to the lowest id.
+    /// `best` may be too large and `second` too small.
+    pub fn label(&self, tile: &Tile, candidates: &[u16], nearest: &mut Nearest) {
+        let unsure = match self.first_look_among(candidates) {
+            Some(look) => {
+                let Nearest { labels, best, second, narrow } = nearest;
+                with_simd!(tile.level, |s| look.label(s, &tile.axes, narrow, [labels, best, second]))
+            }
+            None => u16::MAX,
+        };
+        if unsure != 0 {
+            with_simd!(tile.level, |s| match self.dims {
+                2 => self.scan(s, &tile.axes[..2], candidates, unsure, nearest),
+                3 => self.scan(s, &tile.axes[..3], candidates, unsure, nearest),
+                _ => self.scan(s, &tile.axes, candidates, unsure, nearest),
+            });
+        }
+    }
+
+    /// As `label`, with `best` exact.
+    pub fn measure(&self, tile: &Tile, candidates: &[u16], nearest: &mut Nearest) {
+        if let [only] = *candidates {
+            nearest.labels = Block::filled(only.into());
+            return with_simd!(tile.level, |s| for group in 0..GROUPS {
+                nearest.best.0[group] = distance_squared(s, &tile.axes, group, self.point(only.into())).lanes();
+            });
+        }
+        self.label(tile, candidates, nearest);
+        if self.first_look_among(candidates).is_some() {
+            self.measure_labelled(tile, &nearest.labels, &mut nearest.best);
+        }
+    }
+
+    /// Each row's squared distance from the centre that its label names.
+    pub fn measure_labelled(&self, tile: &Tile, labels: &Block, squares: &mut Block) {
+        with_simd!(tile.level, |s| for group in 0..GROUPS {
+            let centers = labels.0[group].map(|label| self.point(label as usize));
+            let mut sum = s.splat(0.0);
+            for (at, axis) in tile.axes[..self.dims].iter().enumerate() {
+                let gap = s.load(&axis.0[group]) - s.load(&std::array::from_fn(|lane| centers[lane][at]));
+                sum = sum + gap * gap;
+            }
+            squares.0[group] = sum.lanes();
+        });
+    }
+
+    /// Scans the groups whose bit is set in `groups`.
+    #[inline(always)]
+    fn scan<S: Simd>(&self, s: S, axes: &[Block], candidates: &[u16], groups: u16, nearest: &mut Nearest) {
+        let dims = axes.len();
+        for group in (0..GROUPS).filter(|group| groups >> group & 1 == 1) {
+            let (mut labels, mut best, mut second) = (s.splat(0.0), s.splat(f64::INFINITY), s.splat(f64::INFINITY));
+            for &id in candidates {
+                let distance = distance_squared(s, axes, group, &self.points[usize::from(id) * dims..][..dims]);
+                labels = s.splat(id.into()).select(distance.less(best), labels);
+                second = second.min(best.max(distance));
+                best = best.min(distance);
+            }
+            nearest.labels.0[group] = labels.lanes();
+            nearest.best.0[group] = best.lanes();
+            nearest.second.0[group] = second.lanes();
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Each row's cluster: the exact scan, and the shortcuts that skip parts of it.
+pub mod bounds;
+pub mod cached_labels;
+pub mod centers;
+pub mod prefilter;
+pub mod quantised;
+pub mod quantised_scan;
+pub mod tree;

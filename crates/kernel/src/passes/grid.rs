@@ -1,0 +1,205 @@
+//! Bins every row: the summary in up to 3 dimensions, and the density behind every picture.
+use super::Pass;
+use crate::assign::centers::{Centers, Nearest};
+use crate::error::{Result, ensure};
+use crate::message::{Reader, Reply};
+use crate::rows::frame::Frame;
+use crate::rows::tile::{BLOCK, Block, GROUPS, Tile, write_mean_terms};
+use crate::shard::{Shard, UNIT};
+use crate::simd::{Simd, Vector};
+use crate::sums::digits::Layout;
+use crate::sums::grid::{Grade, Key, SparseGrid, likely_too_fine};
+use crate::workers::{Workers, map};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Keeps a projection of up to 1,024 axes within [-1, 1].
+const PROJECTION_SHRINK: f64 = 1.0 / 32.0;
+
+pub struct Grid<'r> {
+    frame: Frame,
+    limit: usize,
+    /// Whether rows with no weight count.
+    weightless: bool,
+    /// Two axes to project on, one after the other, and the centres whose clusters stay apart.
+    view: Option<(&'r [f64], Centers<'r>)>,
+}
+
+struct Scratch {
+    projected: [Block; 2],
+    places: [Block; 3],
+    terms: [Block; 5],
+    accounts: Block,
+}
+
+impl Scratch {
+    fn new() -> Box<Self> {
+        let zero = Block::ZERO;
+        Box::new(Self { projected: [zero; 2], places: [zero; 3], terms: [zero; 5], accounts: zero })
+    }
+
+    #[inline(always)]
+    fn place(&self, row: usize) -> [f64; 3] {
+        std::array::from_fn(|axis| self.places[axis].rows()[row])
+    }
+}
+
+fn key_of(place: [f64; 3]) -> Key {
+    place.map(|number| number as i64)
+}
+
+impl Grid<'_> {
+    fn axes(&self) -> usize {
+        if self.view.is_some() { 2 } else { self.frame.dims() }
+    }
+
+    /// Writes each row's cell and terms. The last term counts the rows.
+    #[inline(always)]
+    fn locate<S: Simd>(&self, s: S, tile: &Tile, grade: Grade, scratch: &mut Scratch) {
+        let mut axes = &tile.axes[..];
+        if let Some((directions, _)) = self.view {
+            for (projected, direction) in scratch.projected.iter_mut().zip(directions.chunks(axes.len())) {
+                for group in 0..GROUPS {
+                    let mut sum = s.splat(0.0);
+                    for (axis, along) in axes.iter().zip(direction) {
+                        sum = sum + s.load(&axis.0[group]) * s.splat(along * PROJECTION_SHRINK);
+                    }
+                    projected.0[group] = sum.lanes();
+                }
+            }
+            axes = &scratch.projected;
+        }
+        for (at, (places, axis)) in scratch.places.iter_mut().zip(axes).enumerate() {
+            let scale = grade.scale(at);
+            places.rows_mut().iter_mut().zip(axis.rows()).for_each(|(place, value)| *place = (value * scale).floor());
+        }
+        write_mean_terms(s, &tile.weights, axes, &mut scratch.terms);
+        let counted = &mut scratch.terms[1 + axes.len()];
+        if self.weightless {
+            *counted = tile.present;
+        } else {
+            for (counted, weight) in counted.rows_mut().iter_mut().zip(tile.weights.rows()) {
+                *counted = if *weight > 0.0 { 1.0 } else { 0.0 };
+            }
+        }
+    }
+
+    /// A grade that is likely just finer than the answer's, from a thin slice of the rows.
+    fn first_grade(&self, shard: &Shard, workers: &dyn Workers) -> Result<Grade> {
+        let finest = Grade::finest(self.axes());
+        let rows: u64 = shard.units.iter().map(|unit| unit.rows.len() as u64).sum();
+        let stride = (rows / (2 * self.limit as u64 + 1)).clamp(1, 1 << 30) as usize;
+        let keys = map(workers, shard.units.iter(), |unit| {
+            let (batch, start) = (&shard.batches[unit.batch], unit.rows.start);
+            let picked = unit.rows.clone().step_by(stride).filter(|&row| batch.is_used(row));
+            let offsets: Vec<u16> = picked.map(|row| (row - start) as u16).collect();
+            let (mut tile, mut scratch, mut keys) = (Tile::new(shard.level, &self.frame), Scratch::new(), Vec::new());
+            for offsets in offsets.chunks(BLOCK) {
+                tile.gather(batch, start, offsets);
+                with_simd!(shard.level, |s| self.locate(s, &tile, finest, &mut scratch));
+                let counted = (0..BLOCK).filter(|&row| scratch.terms[1 + finest.axes].rows()[row] > 0.0);
+                keys.extend(counted.map(|row| key_of(scratch.place(row))));
+            }
+            keys
+        })?;
+        Ok(likely_too_fine(&keys.concat(), 1.0 / stride as f64, finest, self.limit))
+    }
+
+    fn add(&self, cells: &mut SparseGrid, scratch: &mut Scratch, tile: &Tile, fineness: &AtomicUsize) {
+        cells.coarsen_to(fineness.load(Relaxed));
+        with_simd!(tile.level, |s| self.locate(s, tile, cells.grade, scratch));
+        let counted = scratch.terms[1 + cells.grade.axes].rows();
+        let Some(first) = counted.iter().position(|&counted| counted > 0.0) else { return };
+        // Rows that do not count add only zeros, so any account will do for them.
+        let mut place = scratch.place(first);
+        let mut account = f64::from(cells.account(key_of(place)));
+        for (row, &counted) in counted.iter().enumerate() {
+            let here = scratch.place(row);
+            if ((here[0] != place[0]) | (here[1] != place[1]) | (here[2] != place[2])) & (counted > 0.0) {
+                place = here;
+                account = cells.account(key_of(place)).into();
+            }
+            scratch.accounts.rows_mut()[row] = account;
+        }
+        cells.ledger.add_labelled(tile.level, &scratch.terms, &scratch.accounts, None);
+        if cells.keys.len() > 3 * self.limit && cells.grade.fineness > 0 {
+            cells.coarsen_within(2 * self.limit);
+            fineness.fetch_min(cells.grade.fineness, Relaxed);
+        }
+    }
+
+    /// The cells at `grade`, or at a coarser one if they were far too many.
+    fn bin(&self, shard: &Shard, grade: Grade, workers: &dyn Workers) -> Result<SparseGrid> {
+        let fineness = AtomicUsize::new(grade.fineness);
+        let expected = (2 * self.limit).min(shard.units.len() * UNIT) / workers.count().div_ceil(2);
+        let start =
+            || (SparseGrid::new(grade, Layout::for_means(&self.frame, grade.axes, &[1]), expected), Scratch::new());
+        let join = |a: (SparseGrid, Box<Scratch>), b: (SparseGrid, _)| (a.0.merge(b.0), a.1);
+        let Some((_, centers)) = &self.view else {
+            let work = |(cells, scratch): &mut (SparseGrid, Box<Scratch>), tile: &Tile| {
+                self.add(cells, scratch, tile, &fineness);
+                true
+            };
+            return Ok(shard.fold_tiles(&self.frame, workers, start, work, join)?.0);
+        };
+        let work = |(cells, scratch): &mut (SparseGrid, Box<Scratch>), tile: &Tile, nearest: &Nearest, _| {
+            scratch.places[2] = nearest.labels;
+            self.add(cells, scratch, tile, &fineness);
+        };
+        Ok(shard.fold_assigned((&self.frame, centers), workers, start, work, join)?.0)
+    }
+}
+
+impl<'r> Pass<'r> for Grid<'r> {
+    type Partial = SparseGrid;
+
+    fn read(reader: &mut Reader<'r>) -> Result<Self> {
+        let (frame, limit, weightless) = (Frame::read(reader)?, reader.count()?, reader.flag()?);
+        let (axes, centers) = (reader.list()?, reader.list()?);
+        let fits = if axes.is_empty() { frame.dims() <= 3 } else { axes.len() == 2 * frame.dims() };
+        ensure(fits, "a grid of more than 3 axes")?;
+        let view = if axes.is_empty() { None } else { Some((axes, Centers::new(centers, frame.dims())?)) };
+        Ok(Self { frame, limit: limit.min(1 << 28), weightless, view })
+    }
+
+    fn answer(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<SparseGrid> {
+        shard.check_frame(&self.frame)?;
+        shard.arrange(workers)?;
+        let (mut grade, finest) = (self.first_grade(shard, workers)?, Grade::finest(self.axes()));
+        let mut stride = 2;
+        loop {
+            let mut cells = self.bin(shard, grade, workers)?;
+            // Only a grade that was too fine, or the finest, proves which is the finest that fits.
+            if cells.keys.len() > self.limit || cells.grade != grade || grade == finest {
+                cells.coarsen_within(self.limit);
+                return Ok(cells);
+            }
+            grade.fineness = finest.fineness.min(grade.fineness + stride);
+            stride *= 8;
+        }
+    }
+
+    fn merge(&self, a: SparseGrid, b: SparseGrid) -> SparseGrid {
+        let mut cells = a.merge(b);
+        cells.coarsen_within(self.limit);
+        cells
+    }
+
+    fn reply(&self, SparseGrid { grade, keys, ledger, .. }: SparseGrid) -> Reply {
+        let mut cells: Vec<(Key, usize)> = keys.into_iter().zip(0..).collect();
+        cells.sort_unstable();
+        let stretch = if self.view.is_some() { 1.0 / PROJECTION_SHRINK } else { 1.0 };
+        let weights: Vec<f64> = cells.iter().map(|&(_, account)| ledger.total(account, 0)).collect();
+        let mut points = Vec::with_capacity(3 * cells.len());
+        for (&(key, account), &weight) in cells.iter().zip(&weights) {
+            let middle = |axis: usize| (key[axis] as f64 + 0.5) / grade.scale(axis);
+            let mean = |axis: usize| if weight > 0.0 { ledger.mean(account, 1 + axis) } else { middle(axis) };
+            points.extend((0..grade.axes).map(|axis| mean(axis) * stretch));
+            points.extend(self.view.is_some().then_some(key[2] as f64));
+        }
+        Reply::default()
+            .list(points)
+            .list(weights.iter().map(|weight| weight / self.frame.weight_factor))
+            .list(cells.iter().map(|&(_, account)| ledger.total(account, 1 + grade.axes)))
+            .number(stretch / grade.scale(grade.axes - 1))
+    }
+}

@@ -1,0 +1,174 @@
+//! One Lloyd step: centres in, each cluster's weight and mean out.
+use super::Pass;
+use crate::assign::bounds::Drift;
+use crate::assign::cached_labels::{CachedLabels, CachedStep};
+use crate::assign::centers::{Centers, Nearest};
+use crate::assign::quantised::QuantisedRows;
+use crate::assign::quantised_scan::{MOST_SKETCHED_CLUSTERS, Scores};
+use crate::assign::tree::{Region, Tree, Walker};
+use crate::error::Result;
+use crate::message::{Reader, Reply};
+use crate::rows::batch::Batch;
+use crate::rows::frame::Frame;
+use crate::rows::tile::{Block, Tile, write_mean_terms};
+use crate::shard::{Shard, Unit};
+use crate::sums::digits::Layout;
+use crate::sums::exact::ExactSums;
+use crate::workers::{Workers, fold};
+use std::ops::Range;
+
+pub struct Step<'r> {
+    frame: Frame,
+    centers: Centers<'r>,
+}
+
+/// One thread's walk of the trees.
+struct Walk<'a> {
+    centers: &'a Centers<'a>,
+    ledger: ExactSums,
+    tile: Tile<'a>,
+    nearest: Box<Nearest>,
+    terms: Vec<Block>,
+    /// A block on a border waits, with its candidates and sums, until the next is known and can be fetched.
+    waiting: (Range<usize>, Vec<u16>, Vec<i64>),
+}
+
+impl Walk<'_> {
+    fn add(&mut self, batch: &Batch, Region { rows, candidates, sums }: Region) {
+        if let [owner] = *candidates {
+            return self.ledger.add_digits(owner.into(), sums, rows.len());
+        }
+        self.scan_waiting(batch, rows.start);
+        self.waiting.0 = rows;
+        candidates.clone_into(&mut self.waiting.1);
+        sums.clone_into(&mut self.waiting.2);
+    }
+
+    fn scan_waiting(&mut self, batch: &Batch, upcoming: usize) {
+        let Self { centers, ledger, tile, nearest, terms, waiting: (rows, candidates, sums) } = self;
+        if tile.load_before(batch, std::mem::take(rows), upcoming) {
+            centers.label(tile, candidates, nearest);
+            with_simd!(tile.level, |s| write_mean_terms(s, &tile.weights, &tile.axes, terms));
+            ledger.add_labelled(tile.level, terms, &nearest.labels, Some(sums));
+        }
+    }
+}
+
+impl Step<'_> {
+    fn ledger(&self) -> ExactSums {
+        ExactSums::new(Layout::for_means(&self.frame, self.frame.dims(), &[]), self.centers.count())
+    }
+
+    fn terms(&self) -> Vec<Block> {
+        vec![Block::ZERO; 1 + self.frame.dims()]
+    }
+
+    fn walk_trees(&self, shard: &Shard, trees: &[(&Unit, &Tree)], workers: &dyn Workers) -> Result<ExactSums> {
+        let centers = &self.centers;
+        let start = || {
+            let (tile, nearest) = (Tile::new(shard.level, &self.frame), Nearest::new());
+            let walk = Walk {
+                centers,
+                ledger: self.ledger(),
+                tile,
+                nearest,
+                terms: self.terms(),
+                waiting: Default::default(),
+            };
+            (walk, Walker::new(shard.level, centers))
+        };
+        let work = |(walk, walker): &mut (Walk, Walker), &(unit, tree): &(&Unit, &Tree)| {
+            let batch = &shard.batches[unit.batch];
+            tree.walk(walker, &mut |region| walk.add(batch, region));
+            walk.scan_waiting(batch, unit.rows.end);
+        };
+        let merged = fold(workers, trees.iter(), start, work, |(a, walker), (b, _)| {
+            (Walk { ledger: a.ledger.merge(b.ledger), ..a }, walker)
+        });
+        Ok(merged?.0.ledger)
+    }
+
+    /// The change in the sums of `units` since their marks were made.
+    fn advance_marks(
+        &self,
+        shard: &Shard,
+        (units, marks, sketches): (&[&Unit], &mut [CachedLabels], Option<&mut QuantisedRows>),
+        drift: &Drift,
+        workers: &dyn Workers,
+    ) -> Result<ExactSums> {
+        let start = || CachedStep {
+            centers: &self.centers,
+            drift,
+            workers,
+            tile: Tile::new(shard.level, &self.frame),
+            nearest: Nearest::new(),
+            terms: self.terms(),
+            ledger: self.ledger(),
+            due: Vec::new(),
+            scores: Scores::default(),
+        };
+        let work = |pass: &mut CachedStep, ((unit, marks), sketch): ((&&Unit, &mut CachedLabels), _)| {
+            pass.advance(&shard.batches[unit.batch], unit.rows.clone(), marks, sketch);
+        };
+        let mut sketches = sketches.into_iter().flat_map(QuantisedRows::units);
+        let mut tasks: Vec<_> = units.iter().zip(marks).map(|unit| (unit, sketches.next())).collect();
+        if shard.backwards {
+            tasks.reverse();
+        }
+        Ok(fold(workers, tasks.into_iter(), start, work, |a, b| CachedStep { ledger: a.ledger.merge(b.ledger), ..a })?
+            .ledger)
+    }
+}
+
+impl<'r> Pass<'r> for Step<'r> {
+    type Partial = ExactSums;
+
+    fn read(reader: &mut Reader<'r>) -> Result<Self> {
+        let frame = Frame::read(reader)?;
+        Ok(Self { centers: Centers::new(reader.list()?, frame.dims())?, frame })
+    }
+
+    fn answer(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<ExactSums> {
+        shard.check_frame(&self.frame)?;
+        shard.backwards = !shard.backwards;
+        // The last step is out of the shard while it changes, so a cancelled step leaves nothing half done.
+        let index = shard.build_index(&self.frame, workers)?;
+        let (last_step, mut sketches) = (index.last_step.take(), index.sketches.take());
+        let (mut with_tree, mut without) = (Vec::new(), Vec::new());
+        for (unit, tree) in shard.units.iter().zip(shard.trees(&self.frame).unwrap_or_default()) {
+            match tree {
+                Some(tree) => with_tree.push((unit, tree)),
+                None => without.push(unit),
+            }
+        }
+        if shard.backwards {
+            with_tree.reverse();
+        }
+        let walked = self.walk_trees(shard, &with_tree, workers)?;
+        if without.is_empty() {
+            return Ok(walked);
+        }
+        let (mut drift, mut marks, sums) =
+            last_step.filter(|(drift, ..)| drift.count() == self.centers.count()).unwrap_or_else(|| {
+                (Drift::new(&self.centers), without.iter().map(|_| CachedLabels::default()).collect(), self.ledger())
+            });
+        drift.advance(&self.centers);
+        let sketched = (shard.width > 3 && self.centers.count() <= MOST_SKETCHED_CLUSTERS).then(|| {
+            sketches.get_or_insert_with(|| QuantisedRows::new(shard.width, without.iter().map(|unit| unit.rows.len())))
+        });
+        let sums = sums.merge(self.advance_marks(shard, (&without, &mut marks, sketched), &drift, workers)?);
+        let index = shard.build_index(&self.frame, workers)?;
+        (index.last_step, index.sketches) = (Some((drift, marks, sums.clone())), sketches);
+        Ok(walked.merge(sums))
+    }
+
+    fn merge(&self, a: ExactSums, b: ExactSums) -> ExactSums {
+        a.merge(b)
+    }
+
+    fn reply(&self, ledger: ExactSums) -> Reply {
+        let (ids, ledger) = (0..self.centers.count(), &ledger);
+        let means = ids.clone().flat_map(|id| (1..=self.frame.dims()).map(move |term| ledger.mean(id, term)));
+        Reply::default().list(means).list(ids.map(|id| ledger.total(id, 0) / self.frame.weight_factor))
+    }
+}

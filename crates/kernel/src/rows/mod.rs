@@ -1,0 +1,10 @@
+//! Rows as they are stored, ordered, and turned into points.
+pub mod arrange;
+pub mod batch;
+pub mod curve;
+pub mod frame;
+pub mod input_order;
+pub mod screen;
+pub mod sphere;
+pub mod take;
+pub mod tile;

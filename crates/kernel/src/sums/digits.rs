@@ -1,0 +1,150 @@
+//! A term within [-1, 1] is cut into 46-bit digits on a fixed grid, and digits add as integers. So rows can be added
+//! in any order and grouping, and taken out again, with no rounding beyond the cut.
+use crate::rows::frame::Frame;
+use crate::rows::tile::{Block, GROUPS, sum_lanes};
+use crate::simd::{LANES, Lanes, Line, Simd, Vector};
+use borsh::{BorshDeserialize, BorshSerialize};
+
+const LIMB_BITS: i32 = 46;
+pub const MOST_LIMBS: usize = 20;
+
+pub const fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+/// A digit of 1 in limb l is worth 2 to this power. Limb -1 takes the carries.
+pub const fn unit_exponent(limb: i32) -> i32 {
+    1 - LIMB_BITS * (limb + 1)
+}
+
+/// Adding and then subtracting this rounds to a multiple of the limb's unit.
+#[inline(always)]
+fn rounder(limb: usize) -> f64 {
+    1.5 * power_of_two(52 + unit_exponent(limb as i32))
+}
+
+/// How many limbs each term keeps.
+#[derive(Clone, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Layout {
+    pub limbs: Vec<usize>,
+    /// Each term's first digit, and then the number of digits.
+    pub starts: Vec<usize>,
+}
+
+impl Layout {
+    pub fn new(limbs: Vec<usize>) -> Self {
+        let mut starts = vec![0];
+        limbs.iter().for_each(|count| starts.push(starts[starts.len() - 1] + count));
+        Self { limbs, starts }
+    }
+
+    /// The weight, `dims` weighted coordinates, and then terms with `more` limbs.
+    pub fn for_means(frame: &Frame, dims: usize, more: &[usize]) -> Self {
+        Self::new([&[frame.weight_limbs()], &vec![frame.limbs; dims][..], more].concat())
+    }
+
+    pub fn terms(&self) -> usize {
+        self.limbs.len()
+    }
+
+    pub fn digits(&self) -> usize {
+        self.starts[self.terms()]
+    }
+
+    /// The cache lines of an account.
+    #[inline(always)]
+    pub fn lines(&self) -> usize {
+        (self.digits() + self.terms() + 1).div_ceil(LANES)
+    }
+
+    /// How to cut each line of digits.
+    pub fn cuts(&self) -> Vec<LineCuts> {
+        let mut lines =
+            vec![LineCuts { sources: [Source::Nothing; LANES], shifts: [0.0; LANES] }; self.digits().div_ceil(LANES)];
+        let limbs = self.limbs.iter().enumerate().flat_map(|(term, &limbs)| (0..limbs).map(move |limb| (term, limb)));
+        for (digit, (term, limb)) in limbs.enumerate() {
+            lines[digit / LANES].sources[digit % LANES] = if limb == 0 { Source::Term(term) } else { Source::Rest };
+            lines[digit / LANES].shifts[digit % LANES] = rounder(limb);
+        }
+        lines
+    }
+
+    /// Sums the terms over a tile, or over its rows with one label. A block's digits add exactly in f64.
+    #[inline(always)]
+    pub fn sum<S: Simd>(&self, s: S, terms: &[Block], only: Option<(&Block, f64)>, digits: &mut [i64]) {
+        let zero = s.splat(0.0);
+        let mut digits = digits.iter_mut();
+        for (term, &limbs) in terms.iter().zip(&self.limbs) {
+            let mut rest = [zero; GROUPS];
+            for (group, rest) in rest.iter_mut().enumerate() {
+                *rest = s.load(&term.0[group]);
+                if let Some((labels, label)) = only {
+                    *rest = rest.select(s.load(&labels.0[group]).equal(s.splat(label)), zero);
+                }
+            }
+            for (limb, digit) in (0..limbs).zip(&mut digits) {
+                let shift = s.splat(rounder(limb));
+                let mut totals = [zero; 2];
+                for (group, rest) in rest.iter_mut().enumerate() {
+                    let part = (*rest + shift) - shift;
+                    totals[group % 2] = totals[group % 2] + part;
+                    *rest = *rest - part;
+                }
+                let total = sum_lanes((totals[0] + totals[1]).lanes());
+                *digit = (total * power_of_two(-unit_exponent(limb as i32))) as i64;
+            }
+        }
+    }
+}
+
+/// What a digit is cut from.
+#[derive(Clone, Copy)]
+enum Source {
+    Term(usize),
+    /// What the digit before it left over.
+    Rest,
+    /// The line has room to spare.
+    Nothing,
+}
+
+#[derive(Clone, Copy)]
+pub struct LineCuts {
+    sources: [Source; LANES],
+    shifts: Lanes,
+}
+
+impl LineCuts {
+    /// This line for each row of a group, with every digit on top of its shift. `rest` goes from line to line.
+    #[inline(always)]
+    pub fn shifted_rows<S: Simd>(&self, s: S, terms: &[Block], group: usize, rest: &mut S::F64) -> [Line; LANES] {
+        let mut shifted = [[0.0; LANES]; LANES];
+        for (at, shifted) in shifted.iter_mut().enumerate() {
+            match self.sources[at] {
+                Source::Term(term) => *rest = s.load(&terms[term].0[group]),
+                Source::Rest => {}
+                Source::Nothing => *rest = s.splat(0.0),
+            }
+            let shift = s.splat(self.shifts[at]);
+            let sum = *rest + shift;
+            *shifted = sum.lanes();
+            *rest = *rest - (sum - shift);
+        }
+        s.transpose(shifted)
+    }
+
+    /// A digit is the difference between the bits of a shifted value and the bits of its shift.
+    #[inline(always)]
+    pub fn digits(&self, Line(shifted): &Line) -> [i64; LANES] {
+        std::array::from_fn(|lane| shifted[lane].to_bits().wrapping_sub(self.shifts[lane].to_bits()) as i64)
+    }
+}
+
+/// Brings digits into [-2^45, 2^45), the one way to write their sum, and returns what overflows the first.
+pub fn balance(digits: &mut [i64]) -> i64 {
+    digits.iter_mut().rev().fold(0, |carried, digit| {
+        let sum = *digit + carried;
+        let carry = (sum + (1 << (LIMB_BITS - 1))) >> LIMB_BITS;
+        *digit = sum - (carry << LIMB_BITS);
+        carry
+    })
+}

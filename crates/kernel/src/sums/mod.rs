@@ -1,0 +1,4 @@
+//! Sums whose bits do not depend on the order of their terms.
+pub mod digits;
+pub mod exact;
+pub mod grid;

@@ -1,0 +1,44 @@
+// The Rust kernel as TypeScript sees it, whichever way it was built.
+import type { RunContext } from '../context.js';
+import type { FileBytes } from '../files/file-bytes.js';
+import type { Backend } from '../options.js';
+import type { TakeRows } from '../table/column.js';
+import type { FilePlace, PointBatch } from '../table/points.js';
+
+/**
+ * Shards of rows that answer questions. Requests and replies are opaque here (see protocol.ts): every shard answers,
+ * the answers are merged, and the merged answer is finished into the reply.
+ */
+export interface Engine {
+  threads: number;
+  ask(request: Float64Array): Promise<Float64Array>;
+  /** Runs requests that need no rows, side by side and off the event loop. */
+  computeAll(requests: Float64Array[]): Promise<Float64Array[]>;
+  close(): Promise<void>;
+}
+
+export interface Screening {
+  /** Rows with a value that is not finite or, for positions, out of range. */
+  invalid: number;
+  /** Positions at exactly 0,0. */
+  zeros: number;
+}
+
+export interface Kernel {
+  backend: Backend;
+  simd: string;
+  openFile(path: string): FileBytes;
+  /** Only where files cannot be mapped: the place of values that are part of a view. */
+  placeOf?(values: Float64Array): FilePlace | undefined;
+  /** The order that puts rows of 1 to 3 columns along a space-filling curve. */
+  curveOrder(columns: Float64Array[]): Promise<Uint32Array>;
+  /** The used rows by their places in the input. */
+  inputOrder(places: BigInt64Array, used?: Uint8Array): Promise<Uint32Array>;
+  takeRows: TakeRows;
+  /** Checks each batch of columns at memory speed, so that clean batches need no pass in TypeScript. */
+  screen(batches: Float64Array[][], positions: boolean, context: RunContext): Promise<Screening[]>;
+  /** Runs one small request that needs no rows. Blocks. */
+  compute(request: Float64Array): Float64Array;
+  /** `width` is the number of value columns in each batch. The engine stops when the context's signal fires. */
+  openEngine(batches: PointBatch[], width: number, context: RunContext): Promise<Engine>;
+}

@@ -1,0 +1,196 @@
+// Decides for each row of a batch whether it is used, filtered or rejected. The order is the one that Plan gives.
+import type { Screening } from '../../engine/kernel.js';
+import type { RowBatch } from '../../read/reader.js';
+import type { NumberColumn, TextColumn } from '../../table/column.js';
+import { evaluateCondition, evaluateQuantity, LOW_BITS, TRUE, UNKNOWN } from '../expression/evaluate.js';
+import { type Condition, numericRequests } from '../expression/tree.js';
+import { wrapLongitude } from '../plan/box.js';
+import type { Box, Plan, PositionPlan, Value } from '../plan/plan.js';
+import { NO_GROUP } from './groups.js';
+import { zipPositions } from './zip-positions.js';
+
+export interface RowStatus {
+  points: Float64Array[];
+  weights?: Float64Array;
+  /** 1 for a used row, 0 for any other. Absent when every row is used. */
+  used?: Uint8Array;
+  usedCount: number;
+  /** In rising order. */
+  rejected: Uint32Array;
+  /** Used rows at exactly 0,0. */
+  zeros: number;
+}
+
+const FILTERED = 0;
+const USED = 1;
+const REJECTED = 2;
+
+export const isLatitude = (value: number): boolean => value >= -90 && value <= 90;
+export const isLongitude = (value: number): boolean => value >= -180 && value <= 360;
+export const isWeight = (value: number): boolean => value >= 0 && value < Number.POSITIVE_INFINITY;
+
+export function valuesOf({ tree }: Value, batch: RowBatch): Float64Array {
+  return evaluateQuantity(tree, (request) => batch.column(request), batch.length);
+}
+
+function positionsOf(position: PositionPlan, batch: RowBatch): Float64Array[] {
+  if ('zip' in position) return zipPositions(batch.column(position.zip) as TextColumn, batch.length);
+  return position.values.map((value) => valuesOf(value, batch));
+}
+
+export function pointsOf(plan: Plan, batch: RowBatch): Float64Array[] {
+  return plan.features?.map((value) => valuesOf(value, batch)) ?? positionsOf(plan.position as PositionPlan, batch);
+}
+
+/** Each row's code. Most batches are all used, and never need the array. */
+class StatusCodes {
+  array?: Uint8Array;
+  rejected = 0;
+
+  constructor(readonly length: number) {}
+
+  all(): Uint8Array {
+    this.array ??= new Uint8Array(this.length).fill(USED);
+    return this.array;
+  }
+
+  /** The first rule that takes a row out decides. */
+  leaveOut(row: number, code: typeof FILTERED | typeof REJECTED): void {
+    const codes = this.all();
+    if (codes[row] !== USED) return;
+    codes[row] = code;
+    if (code === REJECTED) this.rejected++;
+  }
+
+  /** Filters the rows whose flag is 0, and may keep `flags` as its own. */
+  keepOnly(flags: Uint8Array): void {
+    const codes = this.array;
+    if (!codes) this.array = flags;
+    else for (let row = 0; row < codes.length; row++) codes[row] &= REJECTED | flags[row];
+  }
+}
+
+/** Whole words of four rows; the arrays here are new, so they start on a word. */
+const wordsOf = (bytes: Uint8Array): Int32Array => new Int32Array(bytes.buffer, 0, bytes.length >>> 2);
+
+/** In place: 1 where the truth is TRUE, else 0, or the reverse. */
+function flagsOf(truth: Uint8Array, wanted: boolean): Uint8Array {
+  const words = wordsOf(truth);
+  const flip = wanted ? 0 : LOW_BITS;
+  for (let at = 0; at < words.length; at++) words[at] = ((words[at] >> 1) & LOW_BITS) ^ flip;
+  for (let row = words.length * 4; row < truth.length; row++) truth[row] = Number((truth[row] === TRUE) === wanted);
+  return truth;
+}
+
+export function countUsed(used: Uint8Array): number {
+  const words = wordsOf(used);
+  let count = 0;
+  for (let at = 0; at < words.length; at++) count += Math.imul(words[at], LOW_BITS) >>> 24;
+  for (let row = words.length * 4; row < used.length; row++) count += used[row];
+  return count;
+}
+
+function applyWhere(where: Condition, batch: RowBatch, codes: StatusCodes): void {
+  const truth = evaluateCondition(where, (request) => batch.column(request), batch.length);
+  for (const request of numericRequests(where)) {
+    for (const row of (batch.column(request) as NumberColumn).unreadable?.keys() ?? []) {
+      if (truth[row] === UNKNOWN) codes.leaveOut(row, REJECTED);
+    }
+  }
+  codes.keepOnly(flagsOf(truth, true));
+}
+
+function rejectNonFinite(values: Float64Array, codes: StatusCodes): void {
+  for (let row = 0; row < values.length; row++) if (!Number.isFinite(values[row])) codes.leaveOut(row, REJECTED);
+}
+
+/** The next row that is out of range or on the equator. A loop with no call in it runs over twice as fast. */
+function nextOdd(lats: Float64Array, lons: Float64Array, from: number): number {
+  const { length } = lats;
+  for (let row = from; row < length; row++) {
+    const size = Math.abs(lats[row]);
+    const lon = lons[row];
+    if (!(size <= 90 && size > 0 && lon >= -180 && lon <= 360)) return row;
+  }
+  return length;
+}
+
+/** Returns whether any row lies at 0,0. */
+function rejectBadPositions([lats, lons]: Float64Array[], codes: StatusCodes): boolean {
+  let hasZeros = false;
+  for (let row = nextOdd(lats, lons, 0); row < lats.length; row = nextOdd(lats, lons, row + 1)) {
+    if (!(isLatitude(lats[row]) && isLongitude(lons[row]))) codes.leaveOut(row, REJECTED);
+    else if (lats[row] === 0 && lons[row] === 0) hasZeros = true;
+  }
+  return hasZeros;
+}
+
+function insideBox([lats, lons]: Float64Array[], [west, south, east, north]: Box): Uint8Array {
+  const inside = new Uint8Array(lats.length);
+  const edgesToPass = west <= east ? 2 : 1;
+  // 180 and -180 are one meridian.
+  const touchesDateLine = +(Math.abs(west) === 180 || Math.abs(east) === 180);
+  for (let row = 0; row < inside.length; row++) {
+    const lon = wrapLongitude(lons[row]);
+    const across = +(+(lon >= west) + +(lon <= east) >= edgesToPass) | (touchesDateLine & +(Math.abs(lon) === 180));
+    inside[row] = across & +(lats[row] >= south) & +(lats[row] <= north);
+  }
+  return inside;
+}
+
+export function zeroRows([lats, lons]: Float64Array[]): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < lats.length; row++) if (lats[row] === 0 && lons[row] === 0) rows.push(row);
+  return rows;
+}
+
+function conclude(codes: StatusCodes): Pick<RowStatus, 'used' | 'usedCount' | 'rejected'> {
+  const { array, length } = codes;
+  const rejected = new Uint32Array(codes.rejected);
+  if (!array) return { usedCount: length, rejected };
+  for (let found = 0, row = 0; found < rejected.length; found++) {
+    row = array.indexOf(REJECTED, row);
+    rejected[found] = row;
+    array[row] = 0;
+  }
+  const usedCount = countUsed(array);
+  return { used: usedCount === length ? undefined : array, usedCount, rejected };
+}
+
+/** With a clean `screening` and no rule to apply, no value is touched. */
+export function rowStatus(
+  plan: Plan,
+  batch: RowBatch,
+  points: Float64Array[],
+  screening?: Screening,
+  groups?: Uint32Array,
+): RowStatus {
+  const codes = new StatusCodes(batch.length);
+  for (const row of batch.malformed?.keys() ?? []) codes.leaveOut(row, REJECTED);
+  if (plan.drop)
+    codes.keepOnly(
+      flagsOf(
+        evaluateCondition(plan.drop, (request) => batch.column(request), batch.length),
+        false,
+      ),
+    );
+  if (plan.where) applyWhere(plan.where, batch, codes);
+
+  let hasZeros = plan.features ? plan.dropZero : screening?.zeros !== 0;
+  if (screening?.invalid !== 0) {
+    if (plan.features) for (const values of points) rejectNonFinite(values, codes);
+    else hasZeros = rejectBadPositions(points, codes);
+  }
+  const positions = plan.features && plan.position ? positionsOf(plan.position, batch) : points;
+  if (plan.bbox) codes.keepOnly(insideBox(positions, plan.bbox));
+  const atZero = hasZeros ? zeroRows(positions) : [];
+  if (plan.dropZero) for (const row of atZero) codes.leaveOut(row, FILTERED);
+
+  const weights = plan.weight && valuesOf(plan.weight, batch);
+  if (weights)
+    for (let row = 0; row < weights.length; row++) if (!isWeight(weights[row])) codes.leaveOut(row, REJECTED);
+  if (groups) for (let row = 0; row < groups.length; row++) if (groups[row] === NO_GROUP) codes.leaveOut(row, REJECTED);
+
+  const { used, usedCount, rejected } = conclude(codes);
+  return { points, weights, used, usedCount, rejected, zeros: atZero.filter((row) => !used || used[row]).length };
+}

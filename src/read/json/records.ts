@@ -1,0 +1,214 @@
+// Finds the records in parsed JSON, and lays each out as named cells.
+import { type GeoJsonGeometry, isGeoJsonGeometry } from '../../table/geometry.js';
+import { type LooseBatch, NestedJson } from '../typed/loose-columns.js';
+import { JsonLimit, MAX_JSON_DEPTH, tooDeep } from './split.js';
+
+export const MAX_JSON_COLUMNS = 16_384;
+
+type JsonObject = Record<string, unknown>;
+
+const isObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+const isContainer = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
+/** Lists that describe the records. */
+export const ABOUT_RECORDS = /(^|\.)(fields|columns|links)$/;
+/** Spelled out, the digits let the engine skip ahead, which it does not do for `{16}`. */
+const LONG_INTEGER = new RegExp(`${'\\d'.repeat(16)}(?<![.\\d"]\\d{16})`);
+const LOOSE_TOKEN = /"[^"\\]*(?:\\.?[^"\\]*)*"?|,(?=\s*[\]}])|-?Infinity|NaN|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+
+/** `JSON.parse`, but integers too long for a double become text, Python's NaN is null, and a list may end in a comma. */
+export function parseJson(text: string): unknown {
+  if (!LONG_INTEGER.test(text)) {
+    try {
+      return JSON.parse(text);
+    } catch (error) {
+      if (!/NaN|Infinity|,\s*[\]}]/.test(text)) throw error;
+    }
+  }
+  const mend = (token: string): string => {
+    if (token === ',') return ' ';
+    if (/^-?[IN]/.test(token)) return 'null';
+    return /^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
+  };
+  return JSON.parse(text.replace(LOOSE_TOKEN, mend));
+}
+
+function declaredCrs(value: unknown): unknown {
+  return isObject(value) ? (value.crs ?? value.spatialReference ?? value.coordRefSys) : undefined;
+}
+
+export function featuresOf(value: unknown): unknown[] | undefined {
+  return isObject(value) && value.type === 'FeatureCollection' && Array.isArray(value.features)
+    ? value.features
+    : undefined;
+}
+
+/** `{"lat": [1, 2]}`, or pandas' `{"lat": {"0": 1, "1": 2}}`, turned into one object a row. */
+function rowsOfColumns(document: JsonObject): JsonObject[] | undefined {
+  const columns = Object.entries(document);
+  if (columns.length === 0 || ('columns' in document && 'data' in document)) return undefined;
+  if (!columns.every(([, cells]) => isContainer(cells))) return undefined;
+  const keys = Object.keys(columns[0][1] as object);
+  const fits = (cells: object): boolean =>
+    Object.keys(cells).length === keys.length && keys.every((key) => key in cells);
+  if (!keys.every((key) => /^\d+$/.test(key)) || !columns.every(([, cells]) => fits(cells as object))) return undefined;
+  if (columns.every(([, cells]) => Object.values(cells as object).every(isContainer))) return undefined;
+  return keys.map((key) => Object.fromEntries(columns.map(([name, cells]) => [name, (cells as JsonObject)[key]])));
+}
+
+/** The arrays of objects or arrays that are reached through objects alone, longest first. */
+export function listsIn(value: unknown, path = ''): { path: string; list: unknown[] }[] {
+  if (Array.isArray(value)) return isContainer(value[0]) ? [{ path, list: value }] : [];
+  if (!isObject(value)) return [];
+  const lists = Object.entries(value).flatMap(([name, member]) => listsIn(member, path ? `${path}.${name}` : name));
+  const rank = ({ path, list }: (typeof lists)[number]): number => (ABOUT_RECORDS.test(path) ? 0 : list.length);
+  return lists.sort((a, b) => rank(b) - rank(a));
+}
+
+/** The records of an input that is one value. */
+export function recordsOf(document: unknown): unknown[] {
+  if (Array.isArray(document)) return document.length === 0 || document.some(isContainer) ? document : [document];
+  if (!isObject(document) || document.type === 'Feature' || isGeoJsonGeometry(document)) return [document];
+  if (Array.isArray(document.features) && document.features.every(isContainer)) return document.features;
+  const list = rowsOfColumns(document) ?? listsIn(document)[0]?.list ?? [];
+  if (list.length > 0) return list;
+  const members = Object.entries(document);
+  const isKeyed = members.length > 1 && members.every(([, member]) => isObject(member));
+  return isKeyed ? members.map(([key, member]) => ({ key, ...(member as JsonObject) })) : [document];
+}
+
+function checkDepth(value: unknown, depth: number): void {
+  if (!isContainer(value)) return;
+  if (depth >= MAX_JSON_DEPTH) throw tooDeep();
+  for (const member of Array.isArray(value) ? value : Object.values(value)) checkDepth(member, depth + 1);
+}
+
+/** A name and the names below it. Walking this tree spares joining `outer.inner` for every row. */
+interface Key {
+  name: string;
+  column?: number;
+  inner?: Map<string, Key>;
+}
+
+/** Gives each name a column, in the order in which names first appear. */
+export class RecordLayout {
+  /** TopoJSON whose coordinates count steps on a grid, and would pass for degrees. */
+  isQuantised = false;
+  readonly names: string[] = [];
+  /** The column of the features' own geometry. */
+  geometry?: number;
+  /** False while every record has been an array. */
+  named = false;
+  readonly systems = new Set<string>();
+  private hasHeader = false;
+  private readonly root: Key = { name: '' };
+  private readonly geometryKey: Key = { name: 'geometry' };
+
+  noteCrs(value: unknown): void {
+    const crs = declaredCrs(value);
+    if (crs !== undefined && this.systems.size < 100) this.systems.add(JSON.stringify(crs));
+  }
+
+  /** What lies around the records: a CRS, or the names that pandas and many APIs put beside rows of arrays. */
+  noteDocument(document: unknown): void {
+    this.noteCrs(document);
+    this.isQuantised ||= isObject(document) && document.type === 'Topology' && isObject(document.transform);
+    const names = isObject(document) ? (document.columns ?? document.fields) : undefined;
+    if (!this.named && Array.isArray(names) && names.every((name) => typeof name === 'string')) this.nameItems(names);
+  }
+
+  /** Takes a first row of words as the names of the items of later rows. */
+  takeHeader(record: unknown, header: boolean | undefined): boolean {
+    const isWord = (cell: unknown): boolean => typeof cell === 'string' && !/^\s*[+-]?\.?\d/.test(cell);
+    if (!Array.isArray(record) || record.length === 0 || !(header ?? record.every(isWord))) return false;
+    if (header === undefined && this.named && !this.hasHeader) return false;
+    this.hasHeader = true;
+    this.nameItems(record.map(String));
+    return true;
+  }
+
+  private nameItems(names: string[]): void {
+    this.named = true;
+    for (const [index, name] of names.entries()) this.names[this.columnOf(this.itemKey(index))] = name;
+  }
+
+  private itemKey(index: number): Key {
+    return this.keyOf(this.root, `column_${index + 1}`);
+  }
+
+  private columnOf(key: Key): number {
+    if (key.column !== undefined) return key.column;
+    if (this.names.length === MAX_JSON_COLUMNS) {
+      throw new JsonLimit(`has over ${MAX_JSON_COLUMNS} different keys, which is the limit`);
+    }
+    key.column = this.names.push(key.name) - 1;
+    return key.column;
+  }
+
+  private keyOf(outer: Key, name: string): Key {
+    outer.inner ??= new Map();
+    let key = outer.inner.get(name);
+    if (!key) {
+      key = { name: outer === this.root ? name : `${outer.name}.${name}` };
+      outer.inner.set(name, key);
+    }
+    return key;
+  }
+
+  private addValue(batch: LooseBatch, key: Key, value: unknown, depth: number): void {
+    if (!isContainer(value)) {
+      // A null that stands for a whole object needs no column of its own.
+      if (value !== null || !key.inner) batch.set(this.columnOf(key), value as string | number | boolean | null);
+    } else if (Array.isArray(value)) {
+      checkDepth(value, depth);
+      batch.set(this.columnOf(key), new NestedJson(JSON.stringify(value)));
+    } else if (isGeoJsonGeometry(value)) {
+      checkDepth(value, depth);
+      this.noteCrs(value);
+      batch.set(this.columnOf(key), value);
+    } else {
+      if (depth >= MAX_JSON_DEPTH) throw tooDeep();
+      for (const name in value) this.addValue(batch, this.keyOf(key, name), (value as JsonObject)[name], depth + 1);
+    }
+  }
+
+  private addGeometry(batch: LooseBatch, geometry: unknown): void {
+    if (!isObject(geometry)) return;
+    this.geometry = this.columnOf(this.geometryKey);
+    this.noteCrs(geometry);
+    checkDepth(geometry, 1);
+    const esriPoint = { type: 'Point', coordinates: [geometry.x, geometry.y] };
+    const known = isGeoJsonGeometry(geometry) ? geometry : 'x' in geometry ? (esriPoint as GeoJsonGeometry) : undefined;
+    batch.set(this.geometry, known ?? JSON.stringify(geometry));
+  }
+
+  /** Fills the batch's current row. Returns the reason when the value is no record. */
+  add(batch: LooseBatch, record: unknown): string | undefined {
+    if (Array.isArray(record)) {
+      record.forEach((cell, index) => {
+        this.addValue(batch, this.itemKey(index), cell, 1);
+      });
+      return undefined;
+    }
+    if (!isObject(record)) return 'the value is not an object or an array';
+    this.named = true;
+    const isGeoJson = record.type === 'Feature' || ('geometry' in record && isObject(record.properties));
+    if (isGeoJsonGeometry(record)) this.addGeometry(batch, record);
+    else if (!isGeoJson && !('geometry' in record && isObject(record.attributes))) {
+      this.addValue(batch, this.root, record, 0);
+    } else {
+      const properties = isGeoJson ? record.properties : record.attributes;
+      if (record.id !== undefined) {
+        const name = isObject(properties) && 'id' in properties ? 'feature_id' : 'id';
+        this.addValue(batch, this.keyOf(this.root, name), record.id, 1);
+      }
+      if (isObject(properties)) {
+        for (const name in properties) this.addValue(batch, this.keyOf(this.root, name), properties[name], 2);
+      }
+      this.noteCrs(record);
+      this.addGeometry(batch, record.geometry);
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,98 @@
+// What every format's reader offers. A reader knows cells; it knows nothing of positions, filters or row counts.
+import type { RunContext } from '../context.js';
+import type { Kernel } from '../engine/kernel.js';
+import type { Source } from '../files/source.js';
+import type { InputOptions } from '../options.js';
+import type { Column, Field } from '../table/column.js';
+
+/**
+ * How to read a column's cells. Every reader serves every reading of every column, converting as needed.
+ * - `number`: a NumberColumn.
+ * - `latitude`, `longitude`: a NumberColumn that also takes hemisphere letters, degrees and minutes.
+ * - `point-latitude`, `point-longitude`: a NumberColumn with one half of a geometry, a WKT point or a `lat, lon` pair.
+ * - `time`: a TimeColumn.
+ * - `text`: a TextColumn with the cell as it was written.
+ * - `own`: a column of the field's type, with nothing lost, or else ColumnTypeChanged.
+ */
+export type Reading =
+  'number' | 'latitude' | 'longitude' | 'point-latitude' | 'point-longitude' | 'time' | 'text' | 'own';
+
+export interface ColumnRequest {
+  /** Index into `fields`. A field may be requested more than once. */
+  field: number;
+  as: Reading;
+}
+
+/** Consecutive data rows. Blank, comment and title lines are not rows. */
+export interface RowBatch {
+  length: number;
+  /** True when the columns view a mapped file. */
+  mapped: boolean;
+  /** The column for the request at this index. Readers of mapped files do the work only when asked. */
+  column(request: number): Column;
+  /** Rows that are broken as a whole (too many or too few fields, a geometry that is no point), with the reason. */
+  malformed?: Map<number, string>;
+  /** Where a row starts, counted from 1 in the reader's `locationUnit`. */
+  locate(row: number): number;
+  /** The row as it was written, where the format has such a thing. May be slow. */
+  rawText?(row: number): string;
+  /** Stored `source_row` values, from a converted file. */
+  sourceRows?: BigInt64Array;
+}
+
+/** Something a reader decided by itself, and the flag that would pin it. */
+export interface Guess {
+  what: string;
+  value: string;
+  flag?: string;
+}
+
+export interface TableReader {
+  format: string;
+  /** Types are guessed from the first rows in formats that declare none. Unnamed fields are `column_1` and so on. */
+  fields: Field[];
+  /** False when the input names no columns. */
+  named: boolean;
+  /** The field that the format itself declares to be the geometry. */
+  geometry?: number;
+  /** Up to 200 first rows as text, null where missing. */
+  preview: (string | null)[][];
+  guesses: Guess[];
+  locationUnit: 'line' | 'row' | 'feature';
+  /** The Arrow schema's metadata, where a converted file keeps its format version and what it remembers. */
+  metadata?: Map<string, string>;
+  /** All rows in stored order. Batches stay valid after the next is read. May be called again. */
+  read(requests: readonly ColumnRequest[]): AsyncIterable<RowBatch>;
+  close(): Promise<void>;
+}
+
+/** What a preset knows about a text layout that sniffing cannot tell. */
+export interface TextLayout {
+  /** Field names for input with no header. */
+  names?: string[];
+  /** Stands in for `--delimiter` when that is left out. */
+  delimiter?: string;
+  /** Each line's delimiter is its character at this index. */
+  delimiterAt?: number;
+  /** False when `"` is an ordinary character. */
+  quoting?: boolean;
+}
+
+export interface ReaderOptions
+  extends Pick<InputOptions, 'delimiter' | 'encoding' | 'header' | 'decimal' | 'dateOrder' | 'pointOrder' | 'sheet'> {
+  layout?: TextLayout;
+}
+
+export type OpenReader = (
+  source: Source,
+  options: ReaderOptions,
+  kernel: Kernel,
+  context: RunContext,
+) => Promise<TableReader>;
+
+/** A late cell does not fit the type guessed for its field. The caller reads again with these fields as `text`. */
+export class ColumnTypeChanged extends Error {
+  constructor(readonly fields: number[]) {
+    super('A column changed its type late in the input.');
+  }
+}

@@ -1,0 +1,88 @@
+// Points out of the geometry columns of a typed table: WKB, and GeoArrow's separated and interleaved coordinates.
+import { EXTENSION_METADATA, extension, extensionOf } from '../../table/geometry.js';
+import { dataView } from '../../table/open/flatbuffer.js';
+import { isValid, offsetsOfSizes, type PlainArray } from '../../table/open/plain.js';
+import { Kind, type Shape, type ShapeField } from '../../table/open/shape.js';
+import { readWkbPoint } from '../../table/wkb.js';
+import { childOf, doublesOf } from './columns.js';
+
+export interface Points {
+  x: Float64Array;
+  y: Float64Array;
+  /** Why a row that holds something holds no point. */
+  faults: Map<number, string>;
+  /** The systems that single geometries name. */
+  srids: Set<number>;
+}
+
+const WKB_HEADER_BYTES = 5;
+const isCoordinate = ({ type }: ShapeField): boolean => type.typeId === Kind.Float && type.precision !== 0;
+
+function axisCount({ typeId, children, listSize = 0 }: Shape): number {
+  if (!children?.every(isCoordinate)) return 0;
+  return typeId === Kind.Struct ? children.length : listSize;
+}
+
+export const isNativePoint = (field: ShapeField): boolean =>
+  extensionOf(field) === 'geoarrow.point' && [2, 3, 4].includes(axisCount(field.type));
+
+/** Native points are carried as WKB, the one encoding that every output format has. */
+export function asWkbField(field: ShapeField): ShapeField {
+  const metadata = extension('geoarrow.wkb', field.metadata?.get(EXTENSION_METADATA) || '{}');
+  return { name: field.name, type: { typeId: Kind.Binary }, metadata };
+}
+
+function axisOf(array: PlainArray, axis: number): Float64Array {
+  const { typeId, listSize = 0, children } = array.shape;
+  if (typeId === Kind.Struct) {
+    const named = children?.findIndex((child) => child.name === 'xy'[axis]) ?? -1;
+    return doublesOf(childOf(array, named === -1 ? axis : named));
+  }
+  const interleaved = doublesOf(array.children[0]);
+  const values = new Float64Array(array.length);
+  for (let row = 0; row < values.length; row++) {
+    values[row] = isValid(array, row) ? interleaved[row * listSize + axis] : Number.NaN;
+  }
+  return values;
+}
+
+export function asWkb(array: PlainArray): PlainArray {
+  const { length, shape } = array;
+  // Parquet says only of a structure's parts that they are null.
+  const { validity } = shape.typeId === Kind.Struct ? childOf(array, 0) : array;
+  const axes = Array.from({ length: axisCount(shape) }, (_, axis) => axisOf(array, axis));
+  const measured = /m$/.test(shape.children?.at(-1)?.name ?? '') && shape.children?.[0].name !== 'item';
+  const code = [1, measured ? 2001 : 1001, 3001][axes.length - 2];
+  const size = WKB_HEADER_BYTES + 8 * axes.length;
+  const offsets = offsetsOfSizes(length, () => size);
+  const bytes = new Uint8Array(length * size);
+  const view = dataView(bytes);
+  for (let row = 0; row < length; row++) {
+    const at = row * size;
+    bytes[at] = 1;
+    view.setUint32(at + 1, code, true);
+    for (let axis = 0; axis < axes.length; axis++)
+      view.setFloat64(at + WKB_HEADER_BYTES + 8 * axis, axes[axis][row], true);
+  }
+  return { shape: { typeId: Kind.Binary }, length, validity, offsets, bytes, children: [] };
+}
+
+/** The array is binary, or native points. */
+export function pointsOf(array: PlainArray): Points {
+  const faults = new Map<number, string>();
+  const srids = new Set<number>();
+  const { offsets, length } = array;
+  if (!offsets) return { x: axisOf(array, 0), y: axisOf(array, 1), faults, srids };
+  const [x, y] = [0, 1].map(() => new Float64Array(length).fill(Number.NaN));
+  const view = dataView(array.bytes);
+  const point = { x: 0, y: 0, srid: 0 };
+  for (let row = 0; row < length; row++) {
+    if (!isValid(array, row) || offsets[row] === offsets[row + 1]) continue;
+    const fault = readWkbPoint(view, offsets[row], offsets[row + 1], point);
+    if (fault) faults.set(row, fault);
+    else if (point.srid !== 0) srids.add(point.srid);
+    x[row] = point.x;
+    y[row] = point.y;
+  }
+  return { x, y, faults, srids };
+}

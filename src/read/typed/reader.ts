@@ -1,0 +1,177 @@
+// The reader over a typed table, which Arrow files, Parquet files and a caller's tables share.
+import { setImmediate } from 'node:timers/promises';
+import { DataError, throwIfInterrupted } from '../../errors.js';
+import { cellText } from '../../table/cells.js';
+import type { ArrowColumn, Column } from '../../table/column.js';
+import { extensionOf, isGeometry, isWkb } from '../../table/geometry.js';
+import { type PlainArray, TooManyBytes } from '../../table/open/plain.js';
+import { Kind, type ShapeField } from '../../table/open/shape.js';
+import { quote } from '../../text/wording.js';
+import { checkCrs } from '../crs/declared.js';
+import type { ColumnRequest, ReaderOptions, Reading, RowBatch, TableReader } from '../reader.js';
+import { readAs } from '../values/read-as.js';
+import { childOf, columnOf, columnType, doublesOf, fieldOf, findLeaves, type Leaf } from './columns.js';
+import { withDateOrder } from './date-order.js';
+import type { Points } from './points.js';
+
+export const PREVIEW_ROWS = 200;
+
+export interface TypedBatch {
+  length: number;
+  /** True when `array` views a file, and may be called at any time. Otherwise it is called before the next batch. */
+  mapped: boolean;
+  array(field: number): PlainArray;
+  sourceRows?(): BigInt64Array;
+}
+
+export interface TypedTable {
+  /** As messages name it. */
+  name: string;
+  format: string;
+  /** Their types are plain. */
+  fields: ShapeField[];
+  metadata: Map<string, string>;
+  /** With `most`, no batch is longer than that. */
+  batches(most?: number): Iterable<TypedBatch>;
+  /** What a decoder threw, as a sentence. */
+  explain(error: unknown): unknown;
+  signal?: AbortSignal;
+  close(): void;
+}
+
+export const isPointReading = (reading: Reading): boolean => reading.startsWith('point-');
+
+/** The library for a table of doubles and text is never loaded. */
+async function loadParts(leaves: Leaf[]) {
+  if (leaves.every((leaf) => columnType(leaf.type) !== 'arrow')) return {};
+  const hasPoints = leaves.some((leaf) => isGeometry(leaf) || leaf.type.typeId === Kind.Binary);
+  const [arrow, points, wkb] = await Promise.all([
+    import('../../table/open/data.js'),
+    hasPoints ? import('./points.js') : undefined,
+    hasPoints ? import('../../table/wkb.js') : undefined,
+  ]);
+  return { arrow, points, wkb };
+}
+
+function checkPoints(name: string, leaf: Leaf): void {
+  checkCrs(name, leaf.name, leaf.crs);
+  const kind = /^geoarrow\.(\w*(linestring|polygon|multipoint|box))$/.exec(extensionOf(leaf))?.[1];
+  if (!kind) return;
+  throw new DataError(
+    `${name}: the column ${quote(leaf.name)} holds the geometry type ${kind}, not points. ` +
+      'Take the centroids first, or name other columns with --lat and --lon.',
+  );
+}
+
+export async function typedReader(table: TypedTable, options: ReaderOptions): Promise<TableReader> {
+  const { name } = table;
+  const { leaves, geometry } = findLeaves(table.fields, table.metadata);
+  const { arrow, points, wkb } = await loadParts(leaves);
+  const isNative = leaves.map((leaf) => points?.isNativePoint(leaf));
+  const fields = leaves.map((leaf, at) => fieldOf(points && isNative[at] ? points.asWkbField(leaf) : leaf, arrow));
+  const holdsPoints = ({ field, as }: ColumnRequest): boolean =>
+    isPointReading(as) && (isNative[field] || leaves[field].type.typeId === Kind.Binary);
+
+  function explained<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof TooManyBytes)) throw table.explain(error);
+      throw new DataError(`${name}: a column holds over 2 GiB in one batch of rows. Leave it out with --keep.`);
+    }
+  }
+
+  function convert(array: PlainArray, { field, as }: ColumnRequest): Column {
+    const isNumeric = array.shape.typeId === Kind.Int && ['number', 'latitude', 'longitude'].includes(as);
+    if (isNumeric) return { type: 'number', values: doublesOf(array) };
+    const column = columnOf(points && isNative[field] ? points.asWkb(array) : array, arrow);
+    const isBinaryGeometry =
+      wkb && column.type === 'arrow' && column.data.typeId === Kind.Binary && isWkb(fields[field]);
+    return readAs(isBinaryGeometry && as !== 'own' ? wkb.wktColumn(column as ArrowColumn) : column, as, options);
+  }
+
+  function rowBatch(batch: TypedBatch, requests: readonly ColumnRequest[], first: number): RowBatch {
+    const { length, mapped } = batch;
+    const held = new Map<number, PlainArray>();
+    const found = new Map<number, Points>();
+
+    function arrayOf(field: number): PlainArray {
+      const [stored, ...inner] = leaves[field].path;
+      const array = held.get(stored) ?? batch.array(stored);
+      if (!mapped) held.set(stored, array);
+      return inner.reduce(childOf, array);
+    }
+
+    function pointsAt(field: number): Points {
+      const known = found.get(field) ?? (points?.pointsOf(arrayOf(field)) as Points);
+      for (const srid of known.srids) checkCrs(name, leaves[field].name, srid);
+      if (!isNative[field]) found.set(field, known);
+      return known;
+    }
+
+    function column(index: number): Column {
+      const request = requests[index];
+      if (!holdsPoints(request)) return convert(arrayOf(request.field), request);
+      return { type: 'number', values: pointsAt(request.field)[request.as === 'point-latitude' ? 'y' : 'x'] };
+    }
+
+    const faults = requests
+      .filter(holdsPoints)
+      .flatMap(({ field }) => (isNative[field] ? [] : [...pointsAt(field).faults]));
+    const columns = mapped ? undefined : requests.map((_, index) => column(index));
+    held.clear();
+    return {
+      length,
+      mapped,
+      column: (index) => columns?.[index] ?? explained(() => column(index)),
+      malformed: faults.length > 0 ? new Map(faults) : undefined,
+      locate: (row) => first + row + 1,
+      get sourceRows() {
+        return batch.sourceRows && explained(batch.sourceRows);
+      },
+    };
+  }
+
+  function firstRows(): (string | null)[][] {
+    const rows: (string | null)[][] = [];
+    const requests = fields.map((_, field): ColumnRequest => ({ field, as: isWkb(fields[field]) ? 'text' : 'own' }));
+    for (const stored of table.batches(PREVIEW_ROWS)) {
+      const batch = rowBatch(stored, requests, 0);
+      const columns = requests.map((_, index) => batch.column(index));
+      for (let row = 0; row < batch.length && rows.length < PREVIEW_ROWS; row++) {
+        rows.push(columns.map((column) => cellText(column, row)));
+      }
+      if (rows.length === PREVIEW_ROWS) break;
+    }
+    return rows;
+  }
+
+  let preview: TableReader['preview'] | undefined;
+  const reader: TableReader = {
+    format: table.format,
+    fields,
+    named: true,
+    geometry,
+    get preview() {
+      preview ??= explained(firstRows);
+      return preview;
+    },
+    guesses: [],
+    locationUnit: 'row',
+    metadata: table.metadata,
+    async *read(requests) {
+      for (const { field, as } of requests) if (isPointReading(as)) checkPoints(name, leaves[field]);
+      const batches = table.batches()[Symbol.iterator]();
+      for (let first = 0; ; ) {
+        throwIfInterrupted(table.signal);
+        const next = explained(() => batches.next());
+        if (next.done) return;
+        yield explained(() => rowBatch(next.value, requests, first));
+        first += next.value.length;
+        if (!next.value.mapped) await setImmediate();
+      }
+    },
+    close: async () => table.close(),
+  };
+  return withDateOrder(reader, name, options);
+}

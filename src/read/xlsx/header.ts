@@ -1,0 +1,81 @@
+// Where the table lies in a sheet that may have titles above it and notes below.
+import { looksLikeTotals, mayEndInTotals } from '../delimited/totals.js';
+import { type Cell, looseText } from '../typed/loose-columns.js';
+import { isMissing } from '../values/missing.js';
+import type { SheetRow } from './sheet.js';
+
+export interface TableStart {
+  header?: SheetRow;
+  /** Index of the first data row. */
+  start: number;
+  /** How many columns hold mostly numbers, dates or coordinates. */
+  valueColumns: number;
+}
+
+/** Titles and the header lie within this many rows. */
+const MAX_HEADER_ROW = 50;
+const STARTS_AS_VALUE = /^\s*(?:[([]\s*)?(?:[NSEW+\-−]\s*)?[.,]?\d|^\s*(SRID=|POINT\s*[Z(])/i;
+
+const isValue = (cell: Cell): boolean =>
+  typeof cell === 'string' ? STARTS_AS_VALUE.test(cell) : typeof cell !== 'boolean';
+const isFilled = (cell: Cell | undefined): cell is Cell =>
+  cell !== undefined && (typeof cell !== 'string' || !(isMissing(cell) || cell.startsWith('#VALUE')));
+export const isWord = (cell: Cell | undefined): boolean => typeof cell === 'string' && isFilled(cell) && !isValue(cell);
+
+export const filledCount = ({ cells }: SheetRow): number => cells.filter((cell) => cell !== undefined).length;
+
+function valueColumns(rows: SheetRow[]): number[] {
+  const balance: number[] = [];
+  for (const { cells } of rows) {
+    cells.forEach((cell, column) => {
+      if (isFilled(cell)) balance[column] = (balance[column] ?? 0) + (isValue(cell) ? 1 : -1);
+    });
+  }
+  return balance.flatMap((count, column) => (count >= 0 ? [column] : []));
+}
+
+/** Whether the table's last row sums up the others. `first` are its first rows, which may include the last. */
+export function isTotals(last: SheetRow, first: SheetRow[]): boolean {
+  const rows = [...first.filter((row) => row.number < last.number), last];
+  const start = Math.min(...rows.map(({ cells }) => cells.findIndex((cell) => cell !== undefined)));
+  const end = Math.max(...rows.map(({ cells }) => cells.length));
+  const texts = rows.map(({ cells }) =>
+    Array.from({ length: end - start }, (_, at) => looseText(cells[start + at] ?? '')),
+  );
+  const whole = first.includes(last);
+  return looksLikeTotals(texts[texts.length - 1]) && mayEndInTotals(whole ? texts : texts.slice(0, -1), whole);
+}
+
+/** The header is the row with the most words in the columns that otherwise hold values. */
+export function findTable(rows: SheetRow[], header: boolean | undefined): TableStart {
+  const lower = rows.slice(rows.length >> 1);
+  const width = lower.reduce((most, row) => Math.max(most, filledCount(row)), 0);
+  const values = valueColumns(lower.filter((row) => filledCount(row) >= Math.min(2, width)));
+  const isWide = (row: SheetRow): boolean => filledCount(row) >= Math.min(2, width);
+  const firstWide = Math.max(
+    0,
+    rows.findIndex((row) => isWide(row) && 2 * filledCount(row) > width),
+  );
+  const found = (index: number): TableStart => ({ header: rows[index], start: index + 1, valueColumns: values.length });
+  const none = { start: firstWide, valueColumns: values.length };
+  if (header === false) return none;
+  if (values.length === 0) return found(firstWide);
+
+  let best = -1;
+  let bestScore = 0;
+  for (const [index, row] of rows.slice(0, MAX_HEADER_ROW).entries()) {
+    const { cells } = row;
+    const words = values.filter((column) => isWord(cells[column])).length;
+    // A line such as "Source:", "NOAA" is a title, however wide the table.
+    if (!isWide(row) || /:\s*$/.test(String(cells.find(isFilled)))) continue;
+    if (
+      words === 0 &&
+      2 * filledCount(row) > width &&
+      values.filter((column) => isFilled(cells[column])).length >= Math.min(2, values.length)
+    )
+      break;
+    const score = words === 0 ? 0 : words + 1 - 1 / filledCount(row);
+    if (score > bestScore) [best, bestScore] = [index, score];
+  }
+  return best !== -1 ? found(best) : header ? found(firstWide) : none;
+}

@@ -1,0 +1,244 @@
+// An engine's rows under one distance and scaling. Everything here takes and gives a result's units.
+import type { RunContext } from '../context.js';
+import type { Engine, Kernel } from '../engine/kernel.js';
+import { message, messageIn, type Part, REQUEST, Reply } from '../engine/protocol.js';
+import { DataError, UsageError } from '../errors.js';
+import type { Distance, ScaleMode } from '../options.js';
+import type { Recipe, Scaling, Unit } from '../result.js';
+import { type Framing, frameColumns, framePositions } from './frame.js';
+import { type Center, Geometry } from './geometry.js';
+import { frameParts, Passes, type WeightedPoints } from './passes.js';
+import { type Summary, type SummaryKind, summarize } from './summary.js';
+
+export type { Center } from './geometry.js';
+
+export interface SpaceOptions {
+  /** Great-circle for positions and Euclidean for columns when left out. */
+  distance?: Distance;
+  columns: readonly string[];
+  recipe: Recipe;
+  /** The scaling to work out from the rows. `none` warns of uneven ranges; leaving it out does not. */
+  scale?: ScaleMode;
+  /** A saved model's scaling, which wins over `scale`. */
+  scaling?: Scaling;
+}
+
+export interface ClusterStatistics {
+  size: number;
+  weight: number;
+  sse: number;
+  radius: number;
+  /** The weighted sum of distances; 0 unless asked for. */
+  distance: number;
+}
+
+export interface Points {
+  length: number;
+  /** One array per column, in the input's own units. */
+  values: Float64Array[];
+  weights: Float64Array;
+}
+
+/** Occupied cells, each placed at the mean of its rows. */
+export interface Grid extends Points {
+  rows: Float64Array;
+  /** The longest side of a cell, in the result's unit. On the sphere, cells are boxes in x, y, z. */
+  side: number;
+}
+
+export interface Assignment {
+  labels: Int32Array;
+  distances: Float64Array;
+}
+
+const ASSIGN_VALUES = 2 ** 17;
+
+/** `set` converts between types several times slower than this. */
+function copyLabels(found: Float64Array, labels: Int32Array): void {
+  for (let row = 0; row < found.length; row++) labels[row] = found[row];
+}
+
+export class Space {
+  readonly distance: Distance;
+  readonly unit: Unit;
+  readonly columns: string[];
+  readonly recipe: Recipe;
+  readonly scaling?: Scaling;
+  readonly rows: number;
+  readonly weighted: boolean;
+  readonly geometry: Geometry;
+  /** The same rows in the kernel's coordinates, for the Lloyd loop and the search. */
+  readonly passes: Passes;
+  /** Answered requests, to be written over: as garbage they would cost a full collection every few batches. */
+  readonly #requestRooms: Float64Array[] = [];
+  #moments?: ReturnType<Passes['moments']>;
+  #summary?: { key: string; points: Promise<Summary> };
+  #silhouetteSample?: { key: string; points: Promise<WeightedPoints> };
+
+  constructor(
+    readonly engine: Engine,
+    kernel: Kernel,
+    private readonly framing: Framing,
+    options: SpaceOptions & { distance: Distance },
+    readonly context: RunContext,
+  ) {
+    this.distance = options.distance;
+    this.unit = options.recipe.kind === 'columns' ? 'none' : options.distance === 'euclidean' ? 'deg' : 'km';
+    this.columns = [...options.columns];
+    this.recipe = options.recipe;
+    this.scaling = framing.scaling;
+    this.rows = framing.rows;
+    this.weighted = framing.frame.weighted;
+    this.geometry = new Geometry(kernel, framing);
+    this.passes = new Passes(engine, framing.frame);
+  }
+
+  /** The weighted mean of all rows, and each axis's standard deviation after scaling (x, y, z on the sphere). */
+  async moments(): Promise<{ mean: Center; deviations: number[] }> {
+    this.#moments ??= this.passes.moments(this.framing.middle);
+    const { mean, variance } = await this.#moments;
+    const { length } = this.geometry;
+    return {
+      mean: this.geometry.toCenters(mean)[0],
+      deviations: Array.from(variance, (value) => Math.sqrt(value) * length),
+    };
+  }
+
+  /** The root mean squared straight distance of the rows from their mean. */
+  async spread(): Promise<number> {
+    const squared = (values: Iterable<number>): number => [...values].reduce((sum, value) => sum + value * value, 0);
+    if (this.unit !== 'km') return Math.sqrt(squared((await this.moments()).deviations));
+    // For unit vectors the mean alone tells it, and the block tree holds that already.
+    const { points } = await this.passes.step(Float64Array.of(0, 0, 1));
+    return Math.sqrt(Math.max(0, 1 - squared(points))) * this.geometry.length;
+  }
+
+  /** The number of distinct points that have weight, counted up to `limit`. */
+  distinct(limit: number): Promise<number> {
+    return this.passes.distinct(limit);
+  }
+
+  /** In the kernel's coordinates. The last one is kept, so restarts and sweeps share it. */
+  summary(kind: SummaryKind, size: number, seed: number): Promise<Summary> {
+    const key = `${kind} ${size} ${seed}`;
+    if (this.#summary?.key !== key)
+      this.#summary = { key, points: summarize(this.passes, this.rows, { kind, size, seed }) };
+    return this.#summary.points;
+  }
+
+  async statistics(centers: readonly Center[], withDistance = false): Promise<ClusterStatistics[]> {
+    const totals = await this.passes.statistics(this.geometry.toPoints(centers), withDistance);
+    const { length } = this.geometry;
+    return centers.map((_, id) => ({
+      size: totals.size[id],
+      weight: totals.weight[id],
+      sse: totals.sse[id] * length * length,
+      radius: totals.radius[id] * length,
+      distance: totals.distance[id] * length,
+    }));
+  }
+
+  /** The distance from each of `from` to each of `to`. */
+  distances(from: readonly Center[], to: readonly Center[]): (i: number, j: number) => number {
+    const [a, b] = [this.geometry.toPoints(from), this.geometry.toPoints(to)];
+    return (i, j) => this.geometry.between(a, i, b, j);
+  }
+
+  #unpack({ points, weights }: WeightedPoints): Points {
+    const values = this.columns.map(() => new Float64Array(weights.length));
+    for (let row = 0; row < weights.length; row++) {
+      const point = this.geometry.values(points, row);
+      for (let column = 0; column < values.length; column++) values[column][row] = point[column];
+    }
+    return { length: weights.length, values, weights };
+  }
+
+  /** Every row of a position or of up to 3 columns, on the finest grid with at most `maxCells` occupied cells. */
+  async grid(maxCells: number): Promise<Grid> {
+    const cells = await this.passes.grid(maxCells, true);
+    return { ...this.#unpack(cells), rows: cells.rows, side: cells.side * this.geometry.length };
+  }
+
+  /**
+   * Every row, projected and then binned with the other rows of its cluster. `values` holds the dot product of the
+   * scaled columns with each of the two unit `axes`.
+   */
+  async projectedGrid(
+    axes: readonly [ArrayLike<number>, ArrayLike<number>],
+    centers: readonly Center[],
+    maxCells: number,
+  ): Promise<Grid & { labels: Uint16Array }> {
+    const view = { axes: axes.flatMap((axis) => Array.from(axis)), centers: this.geometry.toPoints(centers) };
+    const { points, weights, rows, side } = await this.passes.grid(maxCells, true, view);
+    const { length } = this.geometry;
+    return {
+      length: rows.length,
+      values: [0, 1].map((axis) => rows.map((_, cell) => points[3 * cell + axis] * length)),
+      labels: Uint16Array.from(rows, (_, cell) => points[3 * cell + 2]),
+      weights,
+      rows,
+      side: side * length,
+    };
+  }
+
+  /** Up to `count` rows drawn uniformly, in input order. Their weights add up to about that of all rows. */
+  async sample(count: number, seed: number): Promise<Points> {
+    return this.#unpack(await this.passes.sample({ count, seed, byWeight: false }));
+  }
+
+  /** The label and distance that the fit gives any finite values, one array per column. */
+  async assign(centers: readonly Center[], values: readonly Float64Array[]): Promise<Assignment> {
+    const head: Part[] = [REQUEST.assign, ...frameParts(this.framing.frame), this.geometry.toPoints(centers)];
+    const count = values[0].length;
+    const piece = Math.max(1024, Math.ceil(ASSIGN_VALUES / values.length));
+    const labels = new Int32Array(count);
+    const distances = new Float64Array(count);
+    const rooms = this.#requestRooms;
+    for (let at = 0; at < count; ) {
+      const requests: Float64Array[] = [];
+      for (let start = at; start < count && requests.length < 4 * this.engine.threads; start += piece) {
+        const columns = values.map((column) => column.subarray(start, start + piece));
+        requests.push(messageIn(rooms.pop(), ...head, this.geometry.length, ...columns));
+      }
+      for (const numbers of await this.engine.computeAll(requests)) {
+        const reply = new Reply(numbers);
+        const found = reply.list();
+        copyLabels(found, labels.subarray(at));
+        distances.set(reply.list(), at);
+        at += found.length;
+      }
+      rooms.push(...requests.map(({ buffer }) => new Float64Array(buffer)));
+    }
+    return { labels, distances };
+  }
+
+  /** The mean silhouette of each set of centres on one sample of rows; null where it is undefined. */
+  async silhouettes(sets: readonly (readonly Center[])[], count: number, seed: number): Promise<(number | null)[]> {
+    const key = `${count} ${seed}`;
+    if (this.#silhouetteSample?.key !== key) {
+      this.#silhouetteSample = { key, points: this.passes.sample({ count, seed, byWeight: true }) };
+    }
+    const { points, weights } = await this.#silhouetteSample.points;
+    const head = [REQUEST.silhouette, this.framing.frame.metric, this.geometry.dims, points, weights];
+    const requests = sets.map((centers) => message(...head, this.geometry.toPoints(centers)));
+    return (await this.engine.computeAll(requests)).map(([score]) => (Number.isNaN(score) ? null : score));
+  }
+}
+
+export async function openSpace(
+  engine: Engine,
+  kernel: Kernel,
+  options: SpaceOptions,
+  context: RunContext,
+): Promise<Space> {
+  const positions = options.recipe.kind === 'position';
+  const distance = options.distance ?? (positions ? 'great-circle' : 'euclidean');
+  if (!positions && distance !== 'euclidean') {
+    throw new UsageError(`--distance ${distance} needs positions. Columns are clustered by Euclidean distance only.`);
+  }
+  const framing = positions
+    ? await framePositions(engine, distance)
+    : await frameColumns(engine, options.columns, options.scaling ?? options.scale, context);
+  if (framing.rows === 0) throw new DataError('There are no usable rows to cluster.');
+  return new Space(engine, kernel, framing, { ...options, distance }, context);
+}

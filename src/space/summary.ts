@@ -1,0 +1,49 @@
+// A few weighted points that stand for every row, whatever order the rows are in.
+import { onSphere, type Passes, type WeightedPoints } from './passes.js';
+import { searchAll } from './search.js';
+
+const ROUGH_SAMPLE = 4096;
+const ROUGH_CENTERS = 32;
+
+export interface Summary extends WeightedPoints {
+  /** Whether some rows were left out by chance. */
+  isSample: boolean;
+  /** About the cost that a grid hides inside its cells, were each evenly filled. */
+  hiddenCost: number;
+}
+
+export type SummaryKind = 'usual' | 'sample';
+
+const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
+
+/** Enough points per cluster to rank solutions, within a memory and time that suit the width. */
+export function summarySize(k: number, dims: number): number {
+  if (dims <= 3) return Math.max(16_384, Math.min(256 * k, 131_072), 8 * k);
+  return Math.max(4096, Math.min(32_768, Math.floor(2 ** 21 / dims)), 4 * k);
+}
+
+/** Half the sample goes by weight and half by cost around rough centres, so a small far group is always in it. */
+async function sampleByCost(passes: Passes, count: number, seed: number): Promise<WeightedPoints> {
+  const rough = await passes.sample({ count: ROUGH_SAMPLE, seed: seed + 1, byWeight: true });
+  const search = { k: ROUGH_CENTERS, seeding: 'kmeans++', seed, stream: 0 } as const;
+  const [{ centers }] = await searchAll(passes, rough, [search]);
+  const { sse, weight } = await passes.statistics(centers);
+  const meanCost = total(sse) / total(weight);
+  return passes.sample({ count, seed, byWeight: true, around: meanCost > 0 ? { centers, meanCost } : undefined });
+}
+
+/** The usual summary is a grid in up to 3 dimensions, and a sample above that. */
+export async function summarize(
+  passes: Passes,
+  rows: number,
+  { kind, size, seed }: { kind: SummaryKind; size: number; seed: number },
+): Promise<Summary> {
+  if (kind === 'usual' && passes.dims <= 3) {
+    const { points, weights, side } = await passes.grid(size, false);
+    const axes = onSphere(passes.frame) ? 2 : passes.dims;
+    return { points, weights, isSample: false, hiddenCost: (total(weights) * axes * side * side) / 12 };
+  }
+  const isSample = rows > size;
+  const drawn = isSample ? sampleByCost(passes, size, seed) : passes.sample({ count: size, seed, byWeight: true });
+  return { ...(await drawn), isSample, hiddenCost: 0 };
+}

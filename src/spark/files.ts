@@ -1,0 +1,119 @@
+// The input's files: found and sniffed here when they are local, and through Spark's driver when they have an address.
+import { resolve } from 'node:path';
+import type { RunContext } from '../context.js';
+import { DataError, UsageError } from '../errors.js';
+import { partFiles } from '../files/part-files.js';
+import type { Source } from '../files/source.js';
+import type { TemporaryFolder } from '../files/temporary-folder.js';
+import { inTurns } from '../input/open-input.js';
+import { type Found, findSources } from '../read/sources/find.js';
+import { fileSource } from '../read/sources/local.js';
+import { HEAD_BYTES, identify } from '../read/sources/signature.js';
+import { unpack } from '../read/sources/unpack.js';
+import { unreadableBySpark } from './refusals.js';
+import type { SparkSession } from './session.js';
+
+export interface SparkFile {
+  /** As Hadoop takes it. */
+  path: string;
+  size: number;
+  /** Its text starts with a byte-order mark. */
+  marked?: boolean;
+}
+
+/** Spark tells compression by these, and not by content. */
+const CODEC_EXTENSION = /\.(gz|gzip|bz2|deflate|lz4|snappy|zstd?)$/;
+const BYTE_ORDER_MARK = Buffer.from('\ufeff');
+const FIRST_READ_BYTES = 1 << 16;
+const LONGEST_READ_BYTES = 1 << 22;
+
+export const isAddress = (path: string): boolean => /^[a-z][a-z\d+]+:\/\//i.test(path);
+
+/** A bare path is local, whatever the cluster's default file system. */
+export const hadoopPath = (path: string): string => (isAddress(path) ? path : `file://${resolve(path)}`);
+
+function remoteSource({ path, size }: SparkFile, session: SparkSession, temporary: TemporaryFolder): Source {
+  const read = async (start: number, length: number): Promise<Uint8Array> =>
+    (await session.call('read', { path, start, length }, undefined, path)).body;
+  async function* chunks(): AsyncIterable<Uint8Array> {
+    for (let start = 0, length = FIRST_READ_BYTES; start < size; length = Math.min(4 * length, LONGEST_READ_BYTES)) {
+      yield await read(start, length);
+      start += length;
+    }
+  }
+  let kept: Promise<Uint8Array> | undefined;
+  function head(length: number): Promise<Uint8Array> {
+    if (length !== HEAD_BYTES) return read(0, length);
+    kept ??= read(0, length);
+    return kept;
+  }
+  return { name: path, size, head, chunks, localPath: () => temporary.save(chunks()) };
+}
+
+async function checkFormat(
+  source: Source,
+  temporary: TemporaryFolder,
+  context: RunContext,
+): Promise<{ stored: string; marked: boolean }> {
+  const { name } = source;
+  const start = await source.head(HEAD_BYTES);
+  const stored = identify(name, start);
+  const { format: inside, head } =
+    stored === 'gzip' ? (await unpack(source, temporary, context))[0] : { format: stored, head: start };
+  if (inside !== 'delimited' && stored !== 'parquet') {
+    const what = `is ${stored === 'gzip' ? 'gzipped ' : ''}${inside}`;
+    throw unreadableBySpark(name, what, 'Give it as CSV, gzipped CSV or Parquet');
+  }
+  const fits = stored === 'gzip' ? name.endsWith('.gz') : stored === 'parquet' || !CODEC_EXTENSION.test(name);
+  if (fits || source.size === 0) return { stored, marked: BYTE_ORDER_MARK.equals(head.subarray(0, 3)) };
+  throw new DataError(
+    `${name} is ${stored === 'gzip' ? 'gzip' : 'plain text'}, and Spark goes by the name. ` +
+      'Rename it so that gzip files, and no others, end in .gz.',
+  );
+}
+
+export class SparkFiles {
+  /** By the name that messages give a file. */
+  readonly known = new Map<string, SparkFile>();
+
+  constructor(private readonly session: () => Promise<SparkSession>) {}
+
+  async #remote(input: string, temporary: TemporaryFolder, context: RunContext): Promise<Found> {
+    const session = await this.session();
+    const { value: listed } = await session.call<SparkFile[]>('find', { path: input }, undefined, input);
+    const byPath = new Map(listed.map((file) => [file.path, file]));
+    const isOneFile = listed.length === 1 && listed[0].path.split('/').at(-1) === input.split('/').at(-1);
+    const files = isOneFile ? [listed[0].path] : partFiles([...byPath.keys()], input, context);
+    if (files.length === 0) throw new DataError(`Cannot read ${input}: Spark finds no file there. Check the address.`);
+    const sources = files.map((path) => remoteSource(byPath.get(path) as SparkFile, session, temporary));
+    return { sources, files };
+  }
+
+  /** Only a Parquet file's schema and first rows are needed here, and the driver can fetch those alone. */
+  async #sampleOf({ name, size }: Source, temporary: TemporaryFolder, context: RunContext): Promise<Source> {
+    const { body } = await (await this.session()).call('parquet_sample', { path: name, size }, undefined, name);
+    const copy = await temporary.create();
+    await copy.write(body).finally(() => copy.close());
+    return fileSource(name, copy.path, body.length, context);
+  }
+
+  /** Stands in for `findSources`. */
+  readonly find = async (input: string, temporary: TemporaryFolder, context: RunContext): Promise<Found> => {
+    const remote = isAddress(input);
+    if (!remote && /^\/(dev|proc)\//.test(input) && !input.startsWith('/dev/shm/')) {
+      throw new UsageError(`Spark reads files, and ${input} is a pipe or a device. Save the rows first.`);
+    }
+    const found = await (remote ? this.#remote(input, temporary, context) : findSources(input, temporary, context));
+    if (found.files.length === 0) throw unreadableBySpark(input, 'is a pipe', 'Save the rows first');
+    const vet = async (source: Source): Promise<Source> => {
+      const { stored, marked } = await checkFormat(source, temporary, context);
+      this.known.set(source.name, {
+        path: remote ? source.name : hadoopPath(source.name),
+        size: source.size ?? 0,
+        marked,
+      });
+      return remote && stored === 'parquet' ? this.#sampleOf(source, temporary, context) : source;
+    };
+    return { ...found, sources: await inTurns(found.sources, vet) };
+  };
+}

@@ -1,0 +1,85 @@
+// What this engine cannot do, said before a job starts.
+import { DataError, UsageError } from '../errors.js';
+import type { Input, Needs } from '../input/dataset.js';
+import { nameKey } from '../input/field-lookup.js';
+import type { PlannedTable } from '../input/plan/make-plan.js';
+import { isWide } from '../read/delimited/encoding.js';
+import type { Reading } from '../read/reader.js';
+import { formatCount, printable, quote } from '../text/wording.js';
+import { delimitedReader, MOST_SPELLINGS } from './job.js';
+
+const LOCAL = 'or leave out --engine spark';
+const REFUSED_OPTIONS = {
+  by: 'Run once per group with --where',
+  subclusters: "Write --labels and cluster each cluster's rows with --where",
+  split: 'Write --labels, which has the cluster of every row',
+  sample: 'Use every row',
+  rejects: 'Find the first with --strict',
+};
+
+/** Roughly what the executors parse by themselves: see cells.py. */
+function isPlain(cell: string, reading: Reading): boolean {
+  if (reading === 'time') return /^\d{4}-\d\d-\d\d|^\d+$/.test(cell);
+  return (reading.startsWith('point') ? /^(POINT)?[-+\d.,eE ()]+$/ : /^\s*[-+]?\d*[.,]?\d*(e[-+]?\d+)?\s*$/i).test(
+    cell,
+  );
+}
+
+export function checkRequest(input: Input, options: object, { model }: Needs): string[] {
+  const given: Record<string, unknown> = { ...options };
+  for (const [option, remedy] of Object.entries(REFUSED_OPTIONS)) {
+    if (given[option] !== undefined) throw new UsageError(`--${option} does not run on Spark. ${remedy}, ${LOCAL}.`);
+  }
+  if ((model as { clusters?: { subclusters?: unknown }[] } | undefined)?.clusters?.[0].subclusters && !given.init) {
+    throw new UsageError(`A model with subclusters does not run on Spark. Fit one without, ${LOCAL}.`);
+  }
+  const paths = [input].flat();
+  if (paths.every((path) => typeof path === 'string' && path !== '-')) return paths as string[];
+  throw new UsageError(`Spark reads files, not standard input or rows in memory. Save the rows first, ${LOCAL}.`);
+}
+
+export function unreadableBySpark(name: string, what: string, remedy: string): DataError {
+  return new DataError(`${name} ${what}, which the Spark engine does not read. ${remedy}, ${LOCAL}.`);
+}
+
+function checkSpellings({ table, plan }: PlannedTable, bytes: number): void {
+  const { preview } = table.reader;
+  const rows = (bytes * preview.length) / preview.reduce((sum, row) => sum + row.join().length + 1, 0);
+  for (const { field, as } of plan.requests) {
+    const odd = new Set(preview.flatMap((row) => (as === 'text' || isPlain(row[field] ?? '0', as) ? [] : row[field])));
+    if (odd.size <= 0.9 * preview.length || rows <= MOST_SPELLINGS) continue;
+    const what = `has over ${formatCount(MOST_SPELLINGS)} values written like ${quote([...odd][0] ?? '')}`;
+    const where = `in ${printable(table.fields[field].name)}`;
+    throw unreadableBySpark(table.name, `${what} ${where}`, 'Write them as plain decimals or ISO 8601 times');
+  }
+}
+
+/** `bytes` is the size of the whole input. */
+export function checkTable(planned: PlannedTable, bytes: number): void {
+  const { table, plan } = planned;
+  const { name, preset } = table;
+  const encoding = delimitedReader(table)?.dialect.encoding ?? 'utf-8';
+  if (isWide(encoding)) throw unreadableBySpark(name, `is ${encoding} text`, 'Save it as UTF-8');
+  if (plan.position && 'zip' in plan.position) {
+    throw unreadableBySpark(name, 'has ZIP codes for positions', 'Give --lat and --lon');
+  }
+  for (const { field, as } of plan.requests) {
+    const column = table.fields[field].name;
+    const isAdded = preset?.added?.some((added) => nameKey(added.name) === nameKey(column));
+    const isPresetTime = as === 'time' && preset?.times?.some((time) => time.fromNumber && time.name.test(column));
+    if (isAdded || isPresetTime) {
+      throw unreadableBySpark(name, `gets ${printable(column)} from the ${preset?.name} preset`, 'Use another column');
+    }
+  }
+  checkSpellings(planned, bytes);
+}
+
+/** Reading the first rows of a geometry column makes its reader check the coordinate system too. */
+export async function checkGeometry({ table, plan }: PlannedTable): Promise<void> {
+  const points = plan.requests.filter(({ as }) => as.startsWith('point'));
+  if (table.format !== 'parquet' || points.length === 0) return;
+  for await (const { malformed } of table.reader.read(points)) {
+    if (malformed) throw unreadableBySpark(table.name, 'holds geometries that are not points', 'Take their centroids');
+    return;
+  }
+}
