@@ -7,6 +7,8 @@ import { ensurePython } from '../bin/setup/python.js';
 
 export const FOLDER = resolve(process.env.GEOCLUSTER_BENCH_FOLDER ?? join(ROOT, '.cache', 'bench'));
 export const GEOCLUSTER = [process.execPath, join(ROOT, 'bin', 'run.js')];
+/** Multiplies every suite's row counts, for a quick trial. */
+export const SCALE = Number(process.env.GEOCLUSTER_BENCH_SCALE ?? 1);
 /** Timed runs of each thing. The best counts, for geocluster and peers alike. */
 export const RUNS = 5;
 /** Nothing is repeated once it has taken this many seconds. */

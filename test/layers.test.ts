@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 import { packagePath } from '../src/package-path.js';
 
-/** From the top down. Folders on one line may not import each other. `.` is the files directly in src. */
+/** From the top down. Folders on one line may not import each other. `.` is the files directly in src, and src/options. */
 const LAYERS = [
   ['index.ts', 'commands'],
   ['terminal'],
@@ -13,6 +13,7 @@ const LAYERS = [
   ['space'],
   ['input'],
   ['read'],
+  ['parts'],
   ['engine'],
   ['table', 'places'],
   ['files'],
@@ -20,7 +21,7 @@ const LAYERS = [
   ['.'],
 ];
 
-const folderOf = (path) => (path.includes('/') ? path.split('/')[0] : path === 'index.ts' ? path : '.');
+const folderOf = (path) => /^(?!options\/)([^/]+(?=\/)|index\.ts)/.exec(path)?.[1] ?? '.';
 const depthOf = (path) => LAYERS.findIndex((layer) => layer.includes(folderOf(path)));
 
 const sources = readdirSync(packagePath('src'), { recursive: true, encoding: 'utf8' })

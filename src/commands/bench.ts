@@ -1,30 +1,18 @@
 import type { BenchOptions } from '../jobs/bench/bench.js';
 import type { BenchResult } from '../jobs/bench/result.js';
+import { JOB_OPTIONS } from '../jobs/options.js';
+import { output, toggle } from '../options/declare.js';
 import * as shared from './flags.js';
 import { JobCommand } from './job-command.js';
-import { Kmeans } from './kmeans.js';
 
 type Options = BenchOptions & { markdown?: boolean };
-
-const { rejects: _rejects, ...inputFlags } = shared.inputFlags;
 
 export class Bench extends JobCommand<Options, BenchResult> {
   static override summary = 'Time a fit by thread count, caching and row count.';
   static override usage = 'bench INPUT... -k N [FLAGS]';
   static override args = { input: shared.inputArg };
-  static override flags = {
-    k: Kmeans.flags.k,
-    init: Kmeans.flags.init,
-    ...shared.fitFlags,
-    ...inputFlags,
-    markdown: shared.output.toggle('Print the tables as Markdown.'),
-    plot: shared.output.text('FILE', 'Write the speed-up chart as .png or .svg.'),
-    ...shared.runFlags,
-    threads: shared.running.text('LIST', 'The thread counts to time. Default: 1, 2, 4 and so on up to the cores.'),
-    backend: shared.running.text('LIST', 'auto, native, wasm, or native,wasm to compare the two. Default auto.'),
-    runs: shared.running.number('N', 'Timed runs of each setting. Default 5.'),
-    rows: shared.running.text('LIST', 'The sample sizes to time, as in 100k,1m,2m. Default: 1%, 10% and all.'),
-  };
+  static override options = { ...JOB_OPTIONS.bench, markdown: output(toggle, '', 'Print the tables as Markdown.') };
+  static override flags = shared.flagsFor(this.options);
   static override examples = shared.examples({
     'Up to five threads, with a chart': 'bench points.csv -k 6 --threads 1,2,3,4,5 --plot speed-up.png',
     'Thirty iterations on both backends, as Markdown':

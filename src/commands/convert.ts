@@ -1,5 +1,6 @@
 import { commandLine } from '../jobs/command-line.js';
 import type { ConvertOptions, ConvertResult } from '../jobs/convert.js';
+import { JOB_OPTIONS } from '../jobs/options.js';
 import * as shared from './flags.js';
 import { JobCommand } from './job-command.js';
 
@@ -7,12 +8,8 @@ export class Convert extends JobCommand<ConvertOptions, ConvertResult> {
   static override summary = 'Parse once into an Arrow file that every later run memory-maps.';
   static override usage = 'convert INPUT... -o FILE.arrow [FLAGS]';
   static override args = { input: shared.inputArg };
-  static override flags = {
-    output: shared.output.text('FILE.arrow', 'The file to write.', 'o'),
-    keep: shared.output.text('a,b', 'The input columns to carry beside the clustered ones. Default: all.'),
-    ...shared.inputFlags,
-    ...shared.runFlags,
-  };
+  static override options = JOB_OPTIONS.convert;
+  static override flags = shared.flagsFor(this.options);
   static override examples = shared.examples({
     'Convert a year of hail reports': 'convert hail-2016.csv -o hail.arrow',
     'Join part files, and keep two more columns of the severe reports': `convert "hail-*.csv.gz" -o severe.arrow --where "SEVPROB > 0" --keep ZTIME,MAXSIZE`,

@@ -1,14 +1,16 @@
 import { UsageError } from '../errors.js';
 import { findTarget } from '../files/target.js';
+import type { Declarations } from '../options/declare.js';
 import { StatusLine } from '../terminal/status-line.js';
 import { interruptSignal } from './interrupt.js';
 import { ParsedCommand } from './parsed-command.js';
 
 const camelCase = (flag: string): string => flag.replace(/-(.)/g, (_, letter) => letter.toUpperCase());
-const OUTPUT_FLAGS = ['labels', 'centers', 'model', 'rejects', 'output', 'report', 'plot'];
 
 /** Flags in, one library call, one result printed. */
 export abstract class JobCommand<Options extends object, Result> extends ParsedCommand {
+  static options: Declarations;
+
   /** `paths` are the arguments, and `options` the given flags in camelCase. */
   protected abstract job(paths: string[], options: Options): Promise<Result>;
   /** The result as a person reads it. */
@@ -17,7 +19,9 @@ export abstract class JobCommand<Options extends object, Result> extends ParsedC
   async run(): Promise<void> {
     const { args, flags } = await this.parseLine();
     const { json, quiet, ...given } = flags;
-    const piped = OUTPUT_FLAGS.find((flag) => given[flag] && isStandardOutput(given[flag]));
+    const declared = (this.constructor as typeof JobCommand).options;
+    const writes = (flag: string): boolean => Boolean(declared[camelCase(flag)].writes && given[flag]);
+    const piped = Object.keys(given).find((flag) => writes(flag) && isStandardOutput(given[flag]));
     if (json && piped) {
       throw new UsageError(`--json and --${piped} would both write to standard output. Give --${piped} a file.`);
     }

@@ -1,4 +1,5 @@
 import type { KmeansOptions } from '../jobs/options.js';
+import { JOB_OPTIONS } from '../jobs/options.js';
 import type { KmeansResult, SeriesResult } from '../result.js';
 import * as shared from './flags.js';
 import { JobCommand } from './job-command.js';
@@ -9,23 +10,8 @@ export class Kmeans extends JobCommand<KmeansOptions, Result> {
   static override summary = 'Cluster the rows, and print a table of the clusters.';
   static override usage = 'kmeans INPUT... -k N [FLAGS]';
   static override args = { input: shared.inputArg };
-  static override flags = {
-    k: shared.fitting.number('N', 'The number of clusters. Needed unless --init names a file.', 'k'),
-    init: shared.fitting.choice(
-      'NAME|FILE',
-      ['auto', 'kmeans++', 'random', 'farthest'],
-      'The start. Default auto. FILE is a model or a CSV of centres.',
-    ),
-    ...shared.fitFlags,
-    subclusters: shared.fitting.number('M', 'Also split each cluster in M.'),
-    by: shared.fitting.text('C', 'One fit per value of a column, or per year(C), month(C) or day(C).'),
-    ...shared.inputFlags,
-    model: shared.output.text('FILE.json', 'Write the result, for predict, compare and --init.'),
-    ...shared.clusterFileFlags,
-    ...shared.pictureFlags,
-    ...shared.runFlags,
-    ...shared.engineFlags,
-  };
+  static override options = JOB_OPTIONS.kmeans;
+  static override flags = shared.flagsFor(this.options);
   static override examples = shared.examples({
     'Six regions, with a map': 'kmeans hail.csv -k 6 --report hail.html',
     'Severe hail only, weighted by size, month by month': `kmeans hail.csv -k 6 --where "SEVPROB > 0" --weight MAXSIZE --by "month(ZTIME)"`,

@@ -1,4 +1,5 @@
 import type { PredictOptions } from '../jobs/options.js';
+import { JOB_OPTIONS } from '../jobs/options.js';
 import type { PredictResult } from '../result.js';
 import * as shared from './flags.js';
 import { JobCommand } from './job-command.js';
@@ -8,13 +9,8 @@ export class Predict extends JobCommand<PredictOptions, PredictResult> {
   static override description = "The model's columns, preset, distance and scaling apply, so give it raw rows.";
   static override usage = 'predict MODEL INPUT... [FLAGS]';
   static override args = { model: shared.pathArg('A file that --model wrote'), input: shared.inputArg };
-  static override flags = {
-    ...shared.modelInputFlags,
-    ...shared.clusterFileFlags,
-    ...shared.pictureFlags,
-    ...shared.runFlags,
-    ...shared.engineFlags,
-  };
+  static override options = JOB_OPTIONS.predict;
+  static override flags = shared.flagsFor(this.options);
   static override examples = shared.examples({
     "Label this year's rows with last year's clusters": 'predict 2015.json hail-2016.csv --labels labelled.csv',
     'Label rows in a pipeline': 'predict model.json - --labels -',

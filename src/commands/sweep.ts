@@ -1,4 +1,5 @@
 import type { SweepOptions } from '../jobs/options.js';
+import { JOB_OPTIONS } from '../jobs/options.js';
 import type { SweepResult } from '../result.js';
 import * as shared from './flags.js';
 import { JobCommand } from './job-command.js';
@@ -8,21 +9,8 @@ export class Sweep extends JobCommand<SweepOptions, SweepResult> {
   static override description = 'The model, centres and labels that it writes are those of the suggested k.';
   static override usage = 'sweep INPUT... -k 2..27 [FLAGS]';
   static override args = { input: shared.inputArg };
-  static override flags = {
-    k: shared.fitting.text('RANGE', 'The values to try: a range such as 2..27, or a list such as 2,4,6.', 'k'),
-    init: shared.fitting.choice(
-      'NAME',
-      ['auto', 'kmeans++', 'random', 'farthest'],
-      'The start of each fit. Default auto.',
-    ),
-    ...shared.fitFlags,
-    ...shared.inputFlags,
-    model: shared.output.text('FILE.json', 'Write the result of the suggested k, for predict, compare and --init.'),
-    ...shared.clusterFileFlags,
-    ...shared.pictureFlags,
-    ...shared.runFlags,
-    ...shared.engineFlags,
-  };
+  static override options = JOB_OPTIONS.sweep;
+  static override flags = shared.flagsFor(this.options);
   static override examples = shared.examples({
     'Score every k from 2 to 27, and draw the curves': 'sweep points.csv -k 2..27 --plot sweep.png',
     'Choose k on a sample; then kmeans points.csv --init chosen.json fits every row':

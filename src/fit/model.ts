@@ -1,35 +1,51 @@
 // Checks a saved model before anything trusts its numbers.
 import { DataError } from '../errors.js';
+import { isObject, type Unchecked } from '../options/declare.js';
+import { FIT, MAX_K } from '../options/fit.js';
+import { FRAME, INPUT } from '../options/input.js';
 import { type KmeansResult, MODEL_FORMAT } from '../result.js';
 
 /** What `predict`, `compare` and `--init` need of a saved result. The rest of the saved fields ride along. */
 export type Model = Pick<KmeansResult, 'k' | 'distance' | 'unit' | 'columns' | 'input' | 'scaling' | 'clusters'> &
   Partial<Omit<KmeansResult, 'kind'>>;
 
-const MOST_CLUSTERS = 65_535;
-const DISTANCES = ['great-circle', 'euclidean', 'chord'];
-
-type Fields = Record<string, unknown>;
-
-const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
+/** The words that each field may hold. To guess at another would give wrong labels with no sign of it. */
+const KNOWN_WORDS: Record<string, readonly unknown[] | undefined> = {
+  kind: ['kmeans', 'predict'],
+  distance: FIT.distance.choices,
+  unit: ['km', 'deg', 'none'],
+  'input.kind': ['position', 'columns'],
+  'input.pointOrder': INPUT.pointOrder.choices,
+  'input.preset': INPUT.preset.choices,
+  'scaling.mode': FRAME.scale.choices,
+};
 
 const isNumbers = (value: unknown, length: number): value is number[] =>
   Array.isArray(value) && value.length === length && value.every((item) => Math.abs(item) <= 1e100 && item === +item);
 
 export const isPosition = ([lat, lon]: readonly number[]): boolean => Math.abs(lat) <= 90 && lon >= -180 && lon <= 360;
 
-function suggestedRun({ runs, suggested }: Fields): unknown {
+function suggestedRun({ runs, suggested }: Unchecked): unknown {
   return Array.isArray(runs) ? runs.find((run) => run?.k === suggested) : undefined;
 }
 
-function faultOf({ columns, distance, clusters, scaling }: Fields, positions: boolean): string | undefined {
+function unknownWord(model: Unchecked): string | undefined {
+  for (const [field, known] of Object.entries(KNOWN_WORDS)) {
+    const word = field.split('.').reduce<unknown>((part, key) => (isObject(part) ? part[key] : undefined), model);
+    if (word === undefined || known?.includes(word)) continue;
+    return `its "${field}" is ${JSON.stringify(word).slice(0, 80)}, which is not one of ${known?.join(', ')}`;
+  }
+  return undefined;
+}
+
+function faultOf({ columns, distance, clusters, scaling }: Unchecked, positions: boolean): string | undefined {
   if (!Array.isArray(columns) || columns.length === 0 || columns.some((name) => typeof name !== 'string')) {
     return 'its "columns" is not a list of names';
   }
-  if (!DISTANCES.includes(distance as string)) return `its "distance" is not one of ${DISTANCES.join(', ')}`;
+  if (distance === undefined) return 'it has no "distance"';
   if (positions ? columns.length !== 2 : distance !== 'euclidean') return 'its "distance" does not suit its "columns"';
-  if (!Array.isArray(clusters) || clusters.length === 0 || clusters.length > MOST_CLUSTERS) {
-    return `its "clusters" is not a list of 1 to ${MOST_CLUSTERS} clusters`;
+  if (!Array.isArray(clusters) || clusters.length === 0 || clusters.length > MAX_K) {
+    return `its "clusters" is not a list of 1 to ${MAX_K} clusters`;
   }
   for (const [id, cluster] of clusters.entries()) {
     if (!isNumbers(cluster?.center, columns.length))
@@ -59,7 +75,7 @@ export function toModel(value: unknown, name: string): Model {
   if (value.kind === 'series') throw refuse('it holds one fit per --by group');
   const kind = isObject(value.input) ? value.input.kind : value.unit === 'none' ? 'columns' : 'position';
   const positions = kind !== 'columns';
-  const fault = faultOf(value, positions);
+  const fault = unknownWord(value) ?? faultOf(value, positions);
   if (fault) throw refuse(fault);
   const model = value as Model;
   return {

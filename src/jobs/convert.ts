@@ -6,7 +6,6 @@ import { checkOutputs, findTarget, type Output } from '../files/target.js';
 import { type ByteSink, writeWhole } from '../files/whole-file.js';
 import type { Input } from '../input/dataset.js';
 import { type RecordStream, streamRecords } from '../input/stream.js';
-import type { InputOptions, RunOptions } from '../options.js';
 import { giveBack } from '../read/delimited/spare-buffers.js';
 import { ColumnTypeChanged } from '../read/reader.js';
 import type { RowCounts, RunReport } from '../result.js';
@@ -17,8 +16,9 @@ import { openArrowWriter, type WrittenField } from '../table/write.js';
 import { checkInput, checkOptions } from './check-options.js';
 import { inputPaths } from './command-line.js';
 import { createContext } from './context.js';
+import type { JobOptions } from './options.js';
 
-export interface ConvertOptions extends RunOptions, InputOptions {
+export interface ConvertOptions extends JobOptions<'convert'> {
   /** The Arrow file to write: a path, `s3://bucket/key` or `-`. */
   output: string;
 }

@@ -9,9 +9,8 @@ import type { Subject } from '../report/subject.js';
 import type { KmeansResult, PredictResult, SeriesResult } from '../result.js';
 import type { Space } from '../space/space.js';
 import { sourceRowAt } from '../table/source-rows.js';
-import type { JobName } from './check-options.js';
 import { commandLine, inputName, inputPaths } from './command-line.js';
-import type { DataOptions, OutputOptions, RowLabels } from './options.js';
+import type { DataOptions, JobName, OutputOptions, RowLabels } from './options.js';
 import type { AnyDataset } from './rows.js';
 
 type Options = DataOptions & OutputOptions & { model?: string };

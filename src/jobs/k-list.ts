@@ -1,6 +1,6 @@
 import { UsageError } from '../errors.js';
+import { MAX_K } from '../options/fit.js';
 
-export const MAX_K = 65_535;
 export const MAX_SWEEP_FITS = 1000;
 
 function expand(part: string | number, whole: unknown): number[] {

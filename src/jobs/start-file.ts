@@ -4,13 +4,12 @@ import { DataError, UsageError } from '../errors.js';
 import type { Source } from '../files/source.js';
 import { isPosition, type Model } from '../fit/model.js';
 import type { Dataset } from '../input/dataset.js';
+import { MAX_K, START_METHODS } from '../options/fit.js';
 import type { ScaleMode } from '../options.js';
 import type { TableReader } from '../read/reader.js';
 import type { Center } from '../space/space.js';
 import type { NumberColumn } from '../table/column.js';
 import { didYouMean } from '../text/spelling.js';
-import { START_METHODS } from './check-options.js';
-import { MAX_K } from './k-list.js';
 import type { KmeansOptions, ModelSource } from './options.js';
 import type { Measure, Run } from './rows.js';
 import { clustered, columnOrder, decoded, loadModel, modelFrom, reordered, withSource } from './saved.js';
@@ -110,6 +109,9 @@ async function fromSource(source: Source, options: KmeansOptions, run: Run): Pro
 
 /** Reads the file before the input, so that a slip in it costs no wait. */
 export async function openStart(init: ModelSource, options: KmeansOptions, run: Run): Promise<Start> {
+  if (options.restarts !== undefined) {
+    run.context.notice('--restarts has no effect here, since --init gives the centres to start from.');
+  }
   if (typeof init !== 'string') return fromModel(await loadModel(init, run), 'The model', options, run);
   if (/^[\w+|-]+$/.test(init) && init !== '-' && !existsSync(init)) {
     const hint = didYouMean(init, START_METHODS);

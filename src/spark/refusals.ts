@@ -3,19 +3,44 @@ import { DataError, UsageError } from '../errors.js';
 import type { Input, Needs } from '../input/dataset.js';
 import { nameKey } from '../input/field-lookup.js';
 import type { PlannedTable } from '../input/plan/make-plan.js';
+import type { Plan } from '../input/plan/plan.js';
 import { isWide } from '../read/delimited/encoding.js';
 import type { Reading } from '../read/reader.js';
 import { formatCount, printable, quote } from '../text/wording.js';
 import { delimitedReader, MOST_SPELLINGS } from './job.js';
 
 const LOCAL = 'or leave out --engine spark';
-const REFUSED_OPTIONS = {
-  by: 'Run once per group with --where',
-  subclusters: "Write --labels and cluster each cluster's rows with --where",
-  split: 'Write --labels, which has the cluster of every row',
-  sample: 'Use every row',
-  rejects: 'Find the first with --strict',
-};
+
+/** What the executors carry out, or the command applies by itself. They would pass over any other field in silence. */
+const KNOWN_PLAN_FIELDS: readonly string[] = [
+  'requests',
+  'names',
+  'columns',
+  'recipe',
+  'scale',
+  'features',
+  'position',
+  'drop',
+  'where',
+  'bbox',
+  'dropZero',
+  'weight',
+  'records',
+  'guesses',
+  'notices',
+  'remedies',
+] satisfies (keyof Plan)[];
+
+const KNOWN_READINGS: readonly Reading[] = [
+  'number',
+  'latitude',
+  'longitude',
+  'point-latitude',
+  'point-longitude',
+  'time',
+  'text',
+  'own',
+];
 
 /** Roughly what the executors parse by themselves: see cells.py. */
 function isPlain(cell: string, reading: Reading): boolean {
@@ -26,11 +51,10 @@ function isPlain(cell: string, reading: Reading): boolean {
 }
 
 export function checkRequest(input: Input, options: object, { model }: Needs): string[] {
-  const given: Record<string, unknown> = { ...options };
-  for (const [option, remedy] of Object.entries(REFUSED_OPTIONS)) {
-    if (given[option] !== undefined) throw new UsageError(`--${option} does not run on Spark. ${remedy}, ${LOCAL}.`);
-  }
-  if ((model as { clusters?: { subclusters?: unknown }[] } | undefined)?.clusters?.[0].subclusters && !given.init) {
+  if (
+    (model as { clusters?: { subclusters?: unknown }[] } | undefined)?.clusters?.[0].subclusters &&
+    !('init' in options)
+  ) {
     throw new UsageError(`A model with subclusters does not run on Spark. Fit one without, ${LOCAL}.`);
   }
   const paths = [input].flat();
@@ -54,6 +78,17 @@ function checkSpellings({ table, plan }: PlannedTable, bytes: number): void {
   }
 }
 
+/** The first thing in a plan that the executors do not know. */
+function unknownStep(plan: Plan): string | undefined {
+  const given = (part: object): string[] =>
+    Object.entries(part).flatMap(([key, value]) => (value === undefined ? [] : key));
+  return (
+    given(plan).find((field) => !KNOWN_PLAN_FIELDS.includes(field)) ??
+    given(plan.position ?? {}).find((field) => field !== 'values') ??
+    plan.requests.find(({ as }) => !KNOWN_READINGS.includes(as))?.as
+  );
+}
+
 /** `bytes` is the size of the whole input. */
 export function checkTable(planned: PlannedTable, bytes: number): void {
   const { table, plan } = planned;
@@ -63,6 +98,9 @@ export function checkTable(planned: PlannedTable, bytes: number): void {
   if (plan.position && 'zip' in plan.position) {
     throw unreadableBySpark(name, 'has ZIP codes for positions', 'Give --lat and --lon');
   }
+  const unknown = unknownStep(plan);
+  if (unknown)
+    throw new UsageError(`Reading ${name} needs "${unknown}", which does not run on Spark. Leave out --engine spark.`);
   for (const { field, as } of plan.requests) {
     const column = table.fields[field].name;
     const isAdded = preset?.added?.some((added) => nameKey(added.name) === nameKey(column));

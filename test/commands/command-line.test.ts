@@ -3,7 +3,6 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { COMMANDS } from '../../src/commands/index.js';
-import { flagOf, optionNames } from '../../src/jobs/check-options.js';
 import { packagePath } from '../../src/package-path.js';
 import { blobs, CITIES, csv } from '../support/blobs.js';
 import { geocluster, RUN_JS } from '../support/cli.js';
@@ -32,11 +31,7 @@ describe('help', () => {
     expect(stdout).toMatch(/^geocluster \d+\.\d+\.\d+ \(native backend, scalar\)/);
   });
 
-  test.each(JOBS)('the flags of %s are the options of its job, and all are in the reference', (id) => {
-    const options = optionNames(id)
-      .map(flagOf)
-      .filter((flag) => flag.startsWith('-'));
-    expect(flagsOf(id).sort()).toEqual([...options, '--json', '--quiet'].sort());
+  test.each(JOBS)('the flags of %s are all in the reference', (id) => {
     const reference = readFileSync(packagePath('docs', 'commands.md'), 'utf8').replace('[no-]', '');
     for (const flag of flagsOf(id)) expect(reference).toContain(flag);
   });

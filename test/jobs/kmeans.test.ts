@@ -124,3 +124,12 @@ describe('--subclusters', () => {
     ]);
   });
 });
+
+test('restarts beside a start file are accepted, and said to have no effect', async () => {
+  const rows = { lat: [10, 11, 50, 51], lon: [0, 0, 0, 0] };
+  const init = await kmeans(rows, { k: 2 });
+  const heard = [];
+  const { clusters } = await kmeans(rows, { init, restarts: 3, onMessage: ({ text }) => heard.push(text) });
+  expect(clusters.map(({ center }) => center)).toEqual(init.clusters.map(({ center }) => center));
+  expect(heard).toContainEqual(expect.stringContaining('--restarts has no effect'));
+});

@@ -5,10 +5,11 @@ import { UsageError } from '../../errors.js';
 import { checkOutputs } from '../../files/target.js';
 import { TemporaryFolder } from '../../files/temporary-folder.js';
 import { loadDataset } from '../../input/load.js';
-import type { FitOptions, InputOptions, RunOptions } from '../../options.js';
-import { checkInput, checkOptions, isStartMethod } from '../check-options.js';
+import { isStartMethod } from '../../options/fit.js';
+import { checkInput, checkOptions } from '../check-options.js';
 import { inputName } from '../command-line.js';
 import { inspect } from '../inspect.js';
+import type { JobOptions } from '../options.js';
 import { type Run, startRun } from '../rows.js';
 import { defaultThreads, parseBackends, parseCounts } from './lists.js';
 import { BENCH_FORMAT, type BenchResult } from './result.js';
@@ -16,17 +17,7 @@ import { convertedCopy, type Storage, textCopy } from './storages.js';
 import { Tables } from './tables.js';
 import { runTrial, type Trial } from './trial.js';
 
-export interface BenchOptions
-  extends Omit<RunOptions, 'threads' | 'backend'>,
-    Omit<InputOptions, 'keep' | 'rejects'>,
-    FitOptions {
-  /** Comma-separated, as are `backend` and `rows`. */
-  threads?: string;
-  backend?: string;
-  rows?: string;
-  runs?: number;
-  plot?: string;
-}
+export type BenchOptions = JobOptions<'bench'>;
 
 const DEFAULT_RUNS = 5;
 const CACHING_ROWS = 3;
