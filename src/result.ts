@@ -16,12 +16,29 @@ export interface RowCounts {
 export interface Scaling {
   mode: Exclude<ScaleMode, 'none'>;
   offset: number[];
+  /** For a position, both of its entries multiply the chord in km, or the degrees of `--distance euclidean`. */
   factor: number[];
+  /** With a position: for each category, how far apart two different values lie. */
+  categories?: number[];
+}
+
+/** A text column that is clustered. */
+export interface Category {
+  column: string;
+  /** The values that were fitted, sorted. An empty cell is `''`. */
+  values: string[];
+  /** The rows that hold any other value, where a saved model meets new rows. */
+  unseen?: number;
 }
 
 /** How points were made from rows, so that `predict` can treat new rows alike. */
 export interface Recipe extends Pick<InputOptions, 'lat' | 'lon' | 'point' | 'pointOrder' | 'zip' | 'preset'> {
   kind: 'position' | 'columns';
+  /** Set exactly when a position is clustered with other columns: its share of the total variance. */
+  geoWeight?: number;
+  categories?: Category[];
+  /** Set when rows count as unit vectors. */
+  distance?: 'cosine';
 }
 
 export interface Trait {
@@ -36,12 +53,14 @@ export interface Cluster {
   center: number[];
   /** Earth-centred km, with the chord distance. */
   xyz?: number[];
+  /** By category and then by value: its share of the cluster's weight. Values with no share are left out. */
+  categories?: Record<string, Record<string, number>>;
   size: number;
   weight: number;
   sse: number;
   radius: number;
   place?: string;
-  /** With `--columns`: the columns that most set this cluster apart, strongest first. */
+  /** With `--columns` or `--with`: the columns that most set this cluster apart, strongest first. */
   profile?: Trait[];
   subclusters?: Cluster[];
   /** In a series: the distance from this cluster's centre in the group before. */
