@@ -47,6 +47,30 @@ export interface Trait {
   deviations: number;
 }
 
+export type Objective = 'squares' | 'distance';
+
+/**
+ * How a centre competes for rows under load limits. A row goes to the centre with the least score: `price` plus its
+ * distance (`power` 1), or plus its squared straight-line distance (`power` 2; on the sphere that is the chord).
+ * Centres that lie `within` that distance of the row come before all others. A tie goes to the lowest id.
+ */
+export interface Border {
+  price: number;
+  power: 1 | 2;
+  within?: number;
+}
+
+/** The limits that a fit met. */
+export interface Limits {
+  balance?: true;
+  capacity?: number;
+  minLoad?: number;
+  /** In the result's unit. */
+  maxRadius?: number;
+  /** The share of the weight that had to lie within `maxRadius`, from 0 to 1. */
+  cover?: number;
+}
+
 export interface Cluster {
   id: number;
   /** Follows `columns`, in the input's own units. */
@@ -59,6 +83,16 @@ export interface Cluster {
   weight: number;
   sse: number;
   radius: number;
+  /** With sites or limits: the weighted mean distance of its rows. */
+  meanDistance?: number;
+  load?: number;
+  /** This centre's own, from the `--fixed` or `--sites` file. */
+  capacity?: number;
+  fixed?: true;
+  /** For a fixed or chosen centre: its data row, from 1, in the file that gave it. */
+  site?: { row: number; name?: string };
+  /** On every cluster of a fit whose load limits moved its borders. */
+  border?: Border;
   place?: string;
   /** With `--columns` or `--with`: the columns that most set this cluster apart, strongest first. */
   profile?: Trait[];
@@ -87,6 +121,14 @@ export interface KmeansResult {
   input: Recipe;
   scaling?: Scaling;
   rows: RowCounts;
+  minimize: Objective;
+  /** The objective's value. */
+  cost: number;
+  /** The `--load` argument. */
+  load?: string;
+  limits?: Limits;
+  /** With `limits.maxRadius`: the share of the weight within it, from 0 to 1. */
+  covered?: number;
   sse: number;
   iterations: number;
   converged: boolean;

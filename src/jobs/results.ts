@@ -24,6 +24,8 @@ export function kmeansResult(
     input: recipe,
     ...(scaling && { scaling }),
     rows,
+    minimize: 'squares',
+    cost: sse,
     sse,
     iterations,
     converged,
