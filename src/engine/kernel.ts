@@ -6,12 +6,12 @@ import type { TakeRows } from '../table/column.js';
 import type { FilePlace, PointBatch } from '../table/points.js';
 
 /**
- * Shards of rows that answer questions. Requests and replies are opaque here (see protocol.ts): every shard answers,
- * the answers are merged, and the merged answer is finished into the reply.
+ * Shards of rows, and the passes over them. Requests and replies are opaque here (see protocol.ts): every shard gives a
+ * partial result, and those are merged and finished into the reply.
  */
 export interface Engine {
   threads: number;
-  ask(request: Float64Array): Promise<Float64Array>;
+  runPass(request: Float64Array): Promise<Float64Array>;
   /** Runs requests that need no rows, side by side and off the event loop. */
   computeAll(requests: Float64Array[]): Promise<Float64Array[]>;
   close(): Promise<void>;

@@ -17,7 +17,7 @@ interface AddonBatch {
 }
 
 interface AddonEngine {
-  ask(request: Float64Array): Promise<Float64Array>;
+  runPass(request: Float64Array): Promise<Float64Array>;
   computeAll(requests: Float64Array[]): Promise<Float64Array[]>;
   /** Per batch: the invalid rows, then the rows at 0,0. */
   screen(positions: boolean): Promise<Float64Array>;
@@ -32,7 +32,7 @@ interface Addon extends Pick<Kernel, 'curveOrder' | 'inputOrder' | 'takeRows'> {
   Engine: new (simd: string, batches: AddonBatch[], width: number, threads: number) => AddonEngine;
 }
 
-function requireAddon(): Addon {
+export function requireAddon(): Addon {
   let failure: unknown;
   for (const path of addonPaths()) {
     try {
@@ -88,8 +88,8 @@ class NativeEngine implements Engine {
     }
   }
 
-  ask(request: Float64Array): Promise<Float64Array> {
-    return this.#run(() => this.engine.ask(request));
+  runPass(request: Float64Array): Promise<Float64Array> {
+    return this.#run(() => this.engine.runPass(request));
   }
 
   computeAll(requests: Float64Array[]): Promise<Float64Array[]> {

@@ -1,55 +1,54 @@
-// Requests and replies are flat lists of f64. crates/kernel reads them in the order they are written in src/space.
+// A request is the protocol version, its name as a list of character codes, and its fields. A reply is its fields alone.
+// crates/kernel/src/requests.rs is the other side, and test/engine/golden holds the two together.
+import { type Decoded, type Field, type Fields, list, malformed, record, type Values } from './fields.js';
+import type { Engine } from './kernel.js';
 
-/** The first number of a request. Those from `points` on need no rows. */
-export const REQUEST = {
-  survey: 0,
-  moments: 1,
-  distinct: 2,
-  grid: 3,
-  sample: 4,
-  step: 5,
-  statistics: 6,
-  farthest: 7,
-  points: 8,
-  assign: 9,
-  search: 10,
-  silhouette: 11,
-} as const;
+/** Raised when a released request changes. */
+const PROTOCOL_VERSION = 2;
 
-export type Part = number | boolean | ArrayLike<number>;
+export class Request<Given, Reply> {
+  constructor(
+    readonly name: string,
+    readonly fields: Field<Given, unknown>,
+    readonly reply: Field<never, Reply>,
+  ) {}
 
-/** Numbers go as they are, a boolean as 0 or 1, and a list after its length. */
-export const message = (...parts: readonly Part[]): Float64Array => messageIn(undefined, ...parts);
-
-/** The same, written over `room` when that is large enough. */
-export function messageIn(room: Float64Array | undefined, ...parts: readonly Part[]): Float64Array {
-  const size = parts.reduce<number>((sum, part) => sum + 1 + (typeof part === 'object' ? part.length : 0), 0);
-  const numbers = room && room.length >= size ? room.subarray(0, size) : new Float64Array(size);
-  let at = 0;
-  for (const part of parts) {
-    if (typeof part === 'object') {
-      numbers[at++] = part.length;
-      numbers.set(part, at);
-      at += part.length;
-    } else {
-      numbers[at++] = Number(part);
-    }
-  }
-  return numbers;
-}
-
-export class Reply {
-  #at = 0;
-
-  constructor(private readonly numbers: Float64Array) {}
-
-  number(): number {
-    return this.numbers[this.#at++];
+  /** Writes over `scratch` when that is large enough. */
+  encode(values: Given, scratch?: Float64Array): Float64Array {
+    const size = 2 + this.name.length + this.fields.size(values);
+    const numbers = scratch && scratch.length >= size ? scratch.subarray(0, size) : new Float64Array(size);
+    const to = { numbers, at: 1 };
+    numbers[0] = PROTOCOL_VERSION;
+    list.write(Buffer.from(this.name), to);
+    this.fields.write(values, to);
+    return numbers;
   }
 
-  list(): Float64Array {
-    const length = this.number();
-    this.#at += length;
-    return this.numbers.subarray(this.#at - length, this.#at);
+  decode(numbers: Float64Array): Reply {
+    const from = { numbers, at: 0 };
+    const reply = this.reply.read(from);
+    return from.at === numbers.length ? reply : malformed('numbers past its end');
+  }
+
+  /** Runs a pass over the engine's rows. */
+  async run(engine: Engine, values: Given): Promise<Reply> {
+    return this.decode(await engine.runPass(this.encode(values)));
+  }
+
+  /** Runs computations, which need no rows, side by side. */
+  async computeAll(engine: Engine, each: readonly Given[]): Promise<Reply[]> {
+    const replies = await engine.computeAll(each.map((values) => this.encode(values)));
+    return replies.map((numbers) => this.decode(numbers));
   }
 }
+
+/** Export the result, so that the golden test finds it. */
+export function declareRequest<Given extends Fields, Reply extends Fields>(
+  name: string,
+  fields: Given,
+  reply: Reply,
+): Request<Values<Given>, Decoded<Reply>> {
+  return new Request(name, record(fields), record(reply));
+}
+
+export const nameOfRequest = (numbers: Float64Array): string => String.fromCharCode(...list.read({ numbers, at: 1 }));

@@ -1,4 +1,4 @@
-// The WASM build behind the Kernel interface. ShardRows live in worker threads; small blocking calls use this thread.
+// The WASM build behind the Kernel interface. Rows live in worker threads; small blocking calls use this thread.
 import { setImmediate } from 'node:timers/promises';
 import { throwIfInterrupted } from '../errors.js';
 import { takeValues } from '../table/cells.js';

@@ -59,7 +59,8 @@ async function searchOn(
     const found = await searchAll(space.passes, summary, searches, (done) =>
       space.context.progress({ phase: 'search', done, total: searches.length, unit: 'fits' }),
     );
-    return groups.map((group) => found.splice(0, group.length));
+    let taken = 0;
+    return groups.map((group) => group.map(() => found[taken++]));
   };
   const chains = ({ k, restart, from }: Wanted, first: number, count: number, effort?: Effort): Search[] =>
     Array.from({ length: count }, (_, chain) => {
@@ -90,7 +91,10 @@ export async function findStarts(
   seed: number,
   wanted: readonly Wanted[],
 ): Promise<Float64Array[]> {
-  const size = summarySize(Math.max(...wanted.map(({ k }) => k)), space.geometry.dims);
+  const size = summarySize(
+    wanted.reduce((most, { k }) => Math.max(most, k), 0),
+    space.geometry.dims,
+  );
   const summary = await space.summary('usual', size, seed);
   const starts = await searchOn(summary, space, method, seed, wanted);
 

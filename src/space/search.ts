@@ -1,15 +1,13 @@
 // Seeding and local search, which the kernel runs on a summary with no rows in hand.
-import { messageIn, REQUEST, Reply } from '../engine/protocol.js';
 import type { Passes, WeightedPoints } from './passes.js';
+import { SEARCH, type SEEDING } from './requests.js';
 
-const SEEDING = { 'kmeans++': 0, random: 1, farthest: 2 } as const;
-
-export type Seeding = keyof typeof SEEDING;
+export type Seeding = ReturnType<typeof SEEDING.read>;
 
 export interface Effort {
   /** How many moves of a centre to try. */
   swaps: number;
-  /** The vector operations after which to stop trying: a clock that runs alike on every machine. */
+  /** The vector operations after which to stop trying. Unlike time, they count alike on every machine. */
   work: number;
 }
 
@@ -39,22 +37,14 @@ export async function searchAll(
   onDone?: (count: number) => void,
 ): Promise<Found[]> {
   const found: Found[] = [];
-  const wave = 2 * engine.threads;
-  // Copies of the summary are written over from wave to wave: as garbage they would double a sweep's memory.
-  const most = searches.reduce((longest, { from = [] }) => Math.max(longest, from.length), 0);
-  const rooms: Float64Array[] = [];
+  const summary = { metric: frame.metric, dims, points, weights };
+  // Each batch writes over the requests of the last: as garbage they would double a sweep's memory.
+  let requests: Float64Array[] = [];
   while (found.length < searches.length) {
-    const requests = searches
-      .slice(found.length, found.length + wave)
-      .map(({ k, seeding, seed, stream, from = [], effort }, slot) => {
-        const plan = [k, SEEDING[seeding], seed, stream, effort !== undefined, effort?.swaps ?? 0, effort?.work ?? 0];
-        rooms[slot] ??= new Float64Array(points.length + weights.length + most + plan.length + 6);
-        return messageIn(rooms[slot], REQUEST.search, frame.metric, dims, points, weights, from, ...plan);
-      });
-    for (const numbers of await engine.computeAll(requests)) {
-      const reply = new Reply(numbers);
-      found.push({ centers: reply.list(), cost: reply.number() });
-    }
+    const batch = searches.slice(found.length, found.length + 2 * engine.threads);
+    const scratch = requests.map(({ buffer }) => new Float64Array(buffer));
+    requests = batch.map((search, at) => SEARCH.encode({ summary, ...search }, scratch[at]));
+    for (const numbers of await engine.computeAll(requests)) found.push(SEARCH.decode(numbers));
     onDone?.(found.length);
   }
   return found;

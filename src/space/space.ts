@@ -1,13 +1,13 @@
 // An engine's rows under one distance and scaling. Everything here takes and gives a result's units.
 import type { RunContext } from '../context.js';
 import type { Engine, Kernel } from '../engine/kernel.js';
-import { message, messageIn, type Part, REQUEST, Reply } from '../engine/protocol.js';
 import { DataError, UsageError } from '../errors.js';
 import type { Distance, ScaleMode } from '../options.js';
 import type { Recipe, Scaling, Unit } from '../result.js';
 import { type Framing, frameColumns, framePositions } from './frame.js';
 import { type Center, Geometry } from './geometry.js';
-import { frameParts, Passes, type WeightedPoints } from './passes.js';
+import { Passes, type WeightedPoints } from './passes.js';
+import { ASSIGN, SILHOUETTE } from './requests.js';
 import { type Summary, type SummaryKind, summarize } from './summary.js';
 
 export type { Center } from './geometry.js';
@@ -69,15 +69,15 @@ export class Space {
   readonly geometry: Geometry;
   /** The same rows in the kernel's coordinates, for the Lloyd loop and the search. */
   readonly passes: Passes;
-  /** Answered requests, to be written over: as garbage they would cost a full collection every few batches. */
-  readonly #requestRooms: Float64Array[] = [];
+  /** Finished requests, to be written over: as garbage they would cost a full collection every few batches. */
+  readonly #scratch: Float64Array[] = [];
   #moments?: ReturnType<Passes['moments']>;
   #summary?: { key: string; points: Promise<Summary> };
   #silhouetteSample?: { key: string; points: Promise<WeightedPoints> };
 
   constructor(
     readonly engine: Engine,
-    kernel: Kernel,
+    readonly kernel: Kernel,
     private readonly framing: Framing,
     options: SpaceOptions & { distance: Distance },
     readonly context: RunContext,
@@ -186,28 +186,35 @@ export class Space {
     return this.#unpack(await this.passes.sample({ count, seed, byWeight: false }));
   }
 
+  #assignRule(centers: readonly Center[]) {
+    return { frame: this.passes.frame, centers: this.geometry.toPoints(centers), unitLength: this.geometry.length };
+  }
+
+  /** A request to label by these centres, for code elsewhere to add columns to. */
+  assignRequest(centers: readonly Center[]): Float64Array {
+    return ASSIGN.encode({ ...this.#assignRule(centers), columns: [] });
+  }
+
   /** The label and distance that the fit gives any finite values, one array per column. */
   async assign(centers: readonly Center[], values: readonly Float64Array[]): Promise<Assignment> {
-    const head: Part[] = [REQUEST.assign, ...frameParts(this.framing.frame), this.geometry.toPoints(centers)];
+    const rule = this.#assignRule(centers);
     const count = values[0].length;
     const piece = Math.max(1024, Math.ceil(ASSIGN_VALUES / values.length));
     const labels = new Int32Array(count);
     const distances = new Float64Array(count);
-    const rooms = this.#requestRooms;
     for (let at = 0; at < count; ) {
       const requests: Float64Array[] = [];
       for (let start = at; start < count && requests.length < 4 * this.engine.threads; start += piece) {
         const columns = values.map((column) => column.subarray(start, start + piece));
-        requests.push(messageIn(rooms.pop(), ...head, this.geometry.length, ...columns));
+        requests.push(ASSIGN.encode({ ...rule, columns }, this.#scratch.pop()));
       }
       for (const numbers of await this.engine.computeAll(requests)) {
-        const reply = new Reply(numbers);
-        const found = reply.list();
-        copyLabels(found, labels.subarray(at));
-        distances.set(reply.list(), at);
-        at += found.length;
+        const found = ASSIGN.decode(numbers);
+        copyLabels(found.labels, labels.subarray(at));
+        distances.set(found.distances, at);
+        at += found.labels.length;
       }
-      rooms.push(...requests.map(({ buffer }) => new Float64Array(buffer)));
+      this.#scratch.push(...requests.map(({ buffer }) => new Float64Array(buffer)));
     }
     return { labels, distances };
   }
@@ -219,9 +226,9 @@ export class Space {
       this.#silhouetteSample = { key, points: this.passes.sample({ count, seed, byWeight: true }) };
     }
     const { points, weights } = await this.#silhouetteSample.points;
-    const head = [REQUEST.silhouette, this.framing.frame.metric, this.geometry.dims, points, weights];
-    const requests = sets.map((centers) => message(...head, this.geometry.toPoints(centers)));
-    return (await this.engine.computeAll(requests)).map(([score]) => (Number.isNaN(score) ? null : score));
+    const sample = { metric: this.framing.frame.metric, dims: this.geometry.dims, points, weights };
+    const requests = sets.map((centers) => ({ sample, centers: this.geometry.toPoints(centers) }));
+    return (await SILHOUETTE.computeAll(this.engine, requests)).map(({ score }) => score ?? null);
   }
 }
 

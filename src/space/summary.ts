@@ -1,5 +1,6 @@
 // A few weighted points that stand for every row, whatever order the rows are in.
-import { onSphere, type Passes, type WeightedPoints } from './passes.js';
+import { onSphere } from './kernel-frame.js';
+import type { Passes, WeightedPoints } from './passes.js';
 import { searchAll } from './search.js';
 
 const ROUGH_SAMPLE = 4096;

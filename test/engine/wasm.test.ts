@@ -1,14 +1,14 @@
 import { readFileSync, truncateSync } from 'node:fs';
 import { afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
+import { loadNativeKernel } from '../../src/engine/native.js';
+import { CHUNK_BYTES, cutIntoChunks, packChunk, rowsIn } from '../../src/engine/wasm/chunks.js';
+import { compileModule, Instance } from '../../src/engine/wasm/instance.js';
+import { Shards } from '../../src/engine/wasm/shards.js';
+import { loadWasmKernel } from '../../src/engine/wasm.js';
 import { DataError, InterruptedError } from '../../src/errors.js';
 import { fitKmeans } from '../../src/fit/kmeans.js';
-import { loadNativeKernel } from '../../src/space/native.js';
-import { message, REQUEST } from '../../src/space/protocol.js';
+import { SURVEY } from '../../src/space/requests.js';
 import { openSpace } from '../../src/space/space.js';
-import { CHUNK_BYTES, cutIntoChunks, packChunk, rowsIn } from '../../src/space/wasm/chunks.js';
-import { compileModule, Instance } from '../../src/space/wasm/instance.js';
-import { Shards } from '../../src/space/wasm/shards.js';
-import { loadWasmKernel } from '../../src/space/wasm.js';
 import { testContext } from '../support/context.js';
 import { seededRandom } from '../support/random.js';
 import { scratch } from '../support/scratch.js';
@@ -95,13 +95,15 @@ describeWithWasm('the WASM kernel', () => {
     const plan = { simd: 'simd128', width: 2, rows: 3072, rowBytes: 32, instanceBytes: 32 * 1024 };
     for (const chunk of cutIntoChunks(batchesOf([3072], 2), 2, 512)) shards.load(plan, chunk);
     const calls = vi.spyOn(Instance.prototype, 'run');
-    shards.answer(message(REQUEST.survey, true));
+    shards.partial(SURVEY.encode({ values: true }));
     expect(new Set(calls.mock.contexts).size).toBe(3);
   });
 
-  it('answers as the addon does when there are no rows', async () => {
+  it('replies as the addon does when there are no rows', async () => {
     const engines = await Promise.all([native, wasm].map((kernel) => kernel.openEngine([], 2, testContext())));
-    const [expected, reply] = await Promise.all(engines.map((engine) => engine.ask(message(REQUEST.survey, true))));
+    const [expected, reply] = await Promise.all(
+      engines.map((engine) => engine.runPass(SURVEY.encode({ values: true }))),
+    );
     await Promise.all(engines.map((engine) => engine.close()));
     expect(reply).toEqual(expected);
   });
@@ -159,12 +161,12 @@ describeWithWasm('the WASM kernel', () => {
 
   it('turns a bad request into an error, and serves the next', async () => {
     const engine = await wasm.openEngine(batchesOf([40_000], 2), 2, testContext());
-    await expect(engine.ask(Float64Array.of(99))).rejects.toThrow(/unknown question/);
+    await expect(engine.runPass(Float64Array.of(99))).rejects.toThrow(/another version/);
     await expect(engine.computeAll([Float64Array.of(99)])).rejects.toThrow(DataError);
-    expect(() => wasm.compute(Float64Array.of(99))).toThrow(/unknown request/);
-    expect(await engine.ask(message(REQUEST.survey, false))).toContain(40_000);
+    expect(() => wasm.compute(Float64Array.of(99))).toThrow(/another version/);
+    expect(await engine.runPass(SURVEY.encode({ values: false }))).toContain(40_000);
     await engine.close();
-    await expect(engine.ask(message(REQUEST.survey, false))).rejects.toThrow(/closed/);
+    await expect(engine.runPass(SURVEY.encode({ values: false }))).rejects.toThrow(/closed/);
   });
 
   it('stops workers in the middle of a pass when the signal fires', async () => {

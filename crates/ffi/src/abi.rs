@@ -103,18 +103,18 @@ pub extern "C" fn geocluster_close(_: Sink, shard: Box<Shard>) -> bool {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn geocluster_answer(sink: Sink, shard: &mut Shard, request: &Slice<f64>) -> bool {
-    sink.guarded(|| shard.answer(request.get(), &OneThread).map(|answer| sink.put(&answer)))
+pub extern "C" fn geocluster_partial(sink: Sink, shard: &mut Shard, request: &Slice<f64>) -> bool {
+    sink.guarded(|| shard.partial(request.get(), &OneThread).map(|partial| sink.put(&partial)))
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn geocluster_merge(sink: Sink, request: &Slice<f64>, a: &Slice<u8>, b: &Slice<u8>) -> bool {
-    sink.guarded(|| merge(request.get(), a.get(), b.get()).map(|answer| sink.put(&answer)))
+    sink.guarded(|| merge(request.get(), a.get(), b.get()).map(|partial| sink.put(&partial)))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn geocluster_finish(sink: Sink, request: &Slice<f64>, answer: &Slice<u8>) -> bool {
-    sink.guarded(|| finish(request.get(), answer.get()).map(|reply| sink.put(&reply)))
+pub extern "C" fn geocluster_finish(sink: Sink, request: &Slice<f64>, partial: &Slice<u8>) -> bool {
+    sink.guarded(|| finish(request.get(), partial.get()).map(|reply| sink.put(&reply)))
 }
 
 #[unsafe(no_mangle)]

@@ -2,10 +2,12 @@ use std::fmt;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Error {
-    /// The workers were told to stop. The shard can still be asked again.
+    /// The workers were told to stop. The shard can still run passes.
     Cancelled,
-    /// A request, an answer or a batch has the wrong shape.
+    /// A request, a partial result or a batch has the wrong shape.
     Malformed(&'static str),
+    ProtocolVersion,
+    UnknownRequest(String),
     UnknownSimd {
         wanted: String,
         available: Vec<&'static str>,
@@ -19,6 +21,10 @@ impl fmt::Display for Error {
         match self {
             Self::Cancelled => write!(out, "The work was cancelled."),
             Self::Malformed(what) => write!(out, "The kernel was given {what}."),
+            Self::ProtocolVersion => {
+                write!(out, "The kernel is from another version of geocluster. Build or install it again.")
+            }
+            Self::UnknownRequest(name) => write!(out, "The kernel was given an unknown request, {name:?}."),
             Self::UnknownSimd { wanted, available } => {
                 write!(out, "this CPU has no level \"{wanted}\". Choose one of {}.", available.join(", "))
             }

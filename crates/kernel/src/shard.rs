@@ -28,10 +28,10 @@ pub(crate) struct Index {
     frame: Frame,
     /// Per unit, where its rows are in curve order.
     trees: Vec<Option<Tree>>,
-    /// For the other units: the last step's drift, marks per unit, and sums.
+    /// For the other units: the last step's drift, cached per unit, and sums.
     pub last_step: Option<(Drift, Vec<CachedLabels>, ExactSums)>,
     /// For the same units, and every k.
-    pub sketches: Option<QuantisedRows>,
+    pub quantised: Option<QuantisedRows>,
 }
 
 pub struct Shard<'a> {
@@ -100,7 +100,7 @@ impl<'a> Shard<'a> {
             let build = || Tree::build(&mut Tile::new(self.level, frame), &layout, &self.batches[*batch], rows.clone());
             (*batch < ordered).then(build)
         })?;
-        Ok(self.index.insert(Index { frame: frame.clone(), trees, last_step: None, sketches: None }))
+        Ok(self.index.insert(Index { frame: frame.clone(), trees, last_step: None, quantised: None }))
     }
 
     pub(crate) fn trees(&self, frame: &Frame) -> Option<&[Option<Tree>]> {

@@ -40,14 +40,14 @@ impl Engine {
     }
 
     #[napi]
-    pub fn ask(&self, request: Float64Array) -> Result<AsyncTask<Ask>> {
-        Ok(AsyncTask::new(Ask(self.shared()?, Topic::Request(request))))
+    pub fn run_pass(&self, request: Float64Array) -> Result<AsyncTask<RowTask>> {
+        Ok(AsyncTask::new(RowTask(self.shared()?, RowWork::Pass(request))))
     }
 
     /// Per batch: the invalid rows, then the rows at 0,0.
     #[napi]
-    pub fn screen(&self, positions: bool) -> Result<AsyncTask<Ask>> {
-        Ok(AsyncTask::new(Ask(self.shared()?, Topic::Screen { positions })))
+    pub fn screen(&self, positions: bool) -> Result<AsyncTask<RowTask>> {
+        Ok(AsyncTask::new(RowTask(self.shared()?, RowWork::Screen { positions })))
     }
 
     #[napi]
@@ -68,23 +68,23 @@ impl Engine {
     }
 }
 
-enum Topic {
-    Request(Float64Array),
+enum RowWork {
+    Pass(Float64Array),
     Screen { positions: bool },
 }
 
-pub struct Ask(Arc<Shared>, Topic);
+pub struct RowTask(Arc<Shared>, RowWork);
 
-impl Task for Ask {
+impl Task for RowTask {
     type Output = Vec<f64>;
     type JsValue = Float64Array;
 
     fn compute(&mut self) -> Result<Vec<f64>> {
-        let Self(shared, topic) = self;
+        let Self(shared, work) = self;
         guarded(|| {
-            shared.with_shard(|shard| match topic {
-                Topic::Request(request) => shard.ask(request, &shared.pool),
-                Topic::Screen { positions } => {
+            shared.with_shard(|shard| match work {
+                RowWork::Pass(request) => shard.run_pass(request, &shared.pool),
+                RowWork::Screen { positions } => {
                     let batches = shard.screen(*positions, &shared.pool)?;
                     Ok(batches.iter().flat_map(|batch| [batch.invalid as f64, batch.zeros as f64]).collect())
                 }

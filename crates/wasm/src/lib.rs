@@ -54,8 +54,8 @@ pub fn merge(request: &[f64], a: &[u8], b: &[u8]) -> Result<Vec<u8>> {
 }
 
 #[wasm_bindgen]
-pub fn finish(request: &[f64], answer: &[u8]) -> Result<Vec<f64>> {
-    Ok(geocluster_kernel::finish(request, answer)?)
+pub fn finish(request: &[f64], merged: &[u8]) -> Result<Vec<f64>> {
+    Ok(geocluster_kernel::finish(request, merged)?)
 }
 
 /// Columns of one length that lie one after another.

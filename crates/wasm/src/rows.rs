@@ -1,4 +1,4 @@
-//! One instance's rows: gathered batch by batch, then asked as one shard.
+//! One instance's rows: gathered batch by batch, then used as one shard.
 use crate::Result;
 use geocluster_kernel::{Batch, Level, OneThread, Shard, SourceRows};
 use std::borrow::Cow;
@@ -47,13 +47,14 @@ impl ShardRows {
     }
 
     /// The reply, when these are all the rows.
-    pub fn ask(&mut self, request: &[f64]) -> Result<Vec<f64>> {
-        Ok(self.shard()?.ask(request, &OneThread)?)
+    #[wasm_bindgen(js_name = runPass)]
+    pub fn run_pass(&mut self, request: &[f64]) -> Result<Vec<f64>> {
+        Ok(self.shard()?.run_pass(request, &OneThread)?)
     }
 
-    /// These rows' part of the reply.
-    pub fn answer(&mut self, request: &[f64]) -> Result<Vec<u8>> {
-        Ok(self.shard()?.answer(request, &OneThread)?)
+    /// These rows' partial result.
+    pub fn partial(&mut self, request: &[f64]) -> Result<Vec<u8>> {
+        Ok(self.shard()?.partial(request, &OneThread)?)
     }
 
     fn shard(&mut self) -> Result<&mut Shard<'static>> {
@@ -65,7 +66,7 @@ impl ShardRows {
     }
 }
 
-/// Takes half the room where the rows lie close together in the input, as those of a converted file's batch do.
+/// Takes half the memory where the rows lie close together in the input, as those of a converted file's batch do.
 fn narrowed(rows: Vec<i64>) -> SourceRows<'static> {
     // A row that is within 2^31 of the first has an offset of 32 bits from here.
     let first = rows.first().map_or(0, |row| row.saturating_sub(1 << 31).max(0));

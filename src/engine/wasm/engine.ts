@@ -1,4 +1,4 @@
-// Rows dealt out to worker threads. Each answers for its own, and the first merges the answers.
+// Rows dealt out to worker threads. Each gives a partial result, and the first merges them.
 import { totalmem } from 'node:os';
 import type { RunContext } from '../../context.js';
 import { DataError, throwIfInterrupted } from '../../errors.js';
@@ -116,11 +116,11 @@ export class WasmEngine implements Engine {
     this.#holders = workers;
   }
 
-  ask(request: Float64Array): Promise<Float64Array> {
+  runPass(request: Float64Array): Promise<Float64Array> {
     return this.#run(async () => {
       const [sent, holders] = [compact(request), this.#holders];
-      if (holders.length === 1) return holders[0].call('ask', sent);
-      return holders[0].call('finish', sent, await Promise.all(holders.map((worker) => worker.call('answer', sent))));
+      if (holders.length === 1) return holders[0].call('runPass', sent);
+      return holders[0].call('finish', sent, await Promise.all(holders.map((worker) => worker.call('partial', sent))));
     });
   }
 

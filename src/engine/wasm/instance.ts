@@ -13,8 +13,8 @@ export type CompiledModule = object;
 export interface ShardRows {
   addColumn(values: Float64Array): void;
   endBatch(firstRow: number, listed?: BigInt64Array, weights?: Float64Array, used?: Uint8Array): void;
-  ask(request: Float64Array): Float64Array;
-  answer(request: Float64Array): Uint8Array;
+  runPass(request: Float64Array): Float64Array;
+  partial(request: Float64Array): Uint8Array;
   free(): void;
 }
 
@@ -26,7 +26,7 @@ export interface Bindings {
   screen(values: Float64Array, width: number, positions: boolean): Uint32Array;
   compute(simd: string, request: Float64Array): Float64Array;
   merge(request: Float64Array, a: Uint8Array, b: Uint8Array): Uint8Array;
-  finish(request: Float64Array, answer: Uint8Array): Float64Array;
+  finish(request: Float64Array, merged: Uint8Array): Float64Array;
   lastPanic(): string | undefined;
   initSync(options: { module: CompiledModule }): { memory: { buffer: ArrayBuffer } };
 }

@@ -19,7 +19,7 @@ interface Shard {
   instance: Instance;
   rows: ShardRows;
   /** How many more rows it takes. */
-  room: number;
+  capacity: number;
 }
 
 export class Shards {
@@ -37,9 +37,9 @@ export class Shards {
 
   #addShard({ simd, width, rows, rowBytes, instanceBytes }: ShardPlan): Shard {
     const instance = this.#shards.length === 0 ? this.#first : new Instance(this.#module);
-    const room = instanceBytes / rowBytes;
-    const bytes = rowBytes * Math.max(0, Math.min(room, rows - this.#held));
-    const shard = { instance, room, rows: instance.run(({ ShardRows }) => new ShardRows(simd, width, bytes)) };
+    const capacity = instanceBytes / rowBytes;
+    const bytes = rowBytes * Math.max(0, Math.min(capacity, rows - this.#held));
+    const shard = { instance, capacity, rows: instance.run(({ ShardRows }) => new ShardRows(simd, width, bytes)) };
     this.#shards.push(shard);
     return shard;
   }
@@ -55,8 +55,8 @@ export class Shards {
   load(plan: ShardPlan, chunk: Slice[]): void {
     const count = rowsIn(chunk);
     const last = this.#shards.at(-1);
-    const shard = last && last.room >= count ? last : this.#addShard(plan);
-    shard.room -= count;
+    const shard = last && last.capacity >= count ? last : this.#addShard(plan);
+    shard.capacity -= count;
     this.#held += count;
     shard.instance.run(() => {
       for (const { length, values, weights, used, sourceRows } of chunk) {
@@ -67,24 +67,24 @@ export class Shards {
     });
   }
 
-  #merged(request: Float64Array, answers: Uint8Array[]): Uint8Array {
-    return this.#first.run(({ merge }) => answers.reduce((a, b) => merge(request, a, b)));
+  #merged(request: Float64Array, partials: Uint8Array[]): Uint8Array {
+    return this.#first.run(({ merge }) => partials.reduce((a, b) => merge(request, a, b)));
   }
 
-  answer(request: Float64Array): Uint8Array {
-    const answers = this.#shards.map(({ instance, rows }) => instance.run(() => rows.answer(request)));
-    return this.#merged(request, answers);
+  partial(request: Float64Array): Uint8Array {
+    const partials = this.#shards.map(({ instance, rows }) => instance.run(() => rows.partial(request)));
+    return this.#merged(request, partials);
   }
 
-  finish(request: Float64Array, answers: Uint8Array[]): Float64Array {
-    const answer = this.#merged(request, answers);
-    return this.#first.run(({ finish }) => finish(request, answer));
+  finish(request: Float64Array, partials: Uint8Array[]): Float64Array {
+    const merged = this.#merged(request, partials);
+    return this.#first.run(({ finish }) => finish(request, merged));
   }
 
   /** The reply, when this worker holds every row. */
-  ask(request: Float64Array): Float64Array {
-    if (this.#shards.length > 1) return this.finish(request, [this.answer(request)]);
-    return this.#first.run(() => this.#shards[0].rows.ask(request));
+  runPass(request: Float64Array): Float64Array {
+    if (this.#shards.length > 1) return this.finish(request, [this.partial(request)]);
+    return this.#first.run(() => this.#shards[0].rows.runPass(request));
   }
 
   compute(simd: string, request: Float64Array): Float64Array {

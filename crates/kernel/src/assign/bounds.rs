@@ -52,7 +52,7 @@ impl Drift {
     }
 
     /// Lists the offsets of the rows that have reached their limits.
-    pub fn find_due(&self, labels: &[u16], limits: &[f32], due: &mut Vec<u16>) {
+    pub fn find_expired(&self, labels: &[u16], limits: &[f32], due: &mut Vec<u16>) {
         due.resize(labels.len(), 0);
         let mut count = 0;
         for (offset, (&label, &limit)) in labels.iter().zip(limits).enumerate() {

@@ -32,38 +32,38 @@ pub struct CachedStep<'a> {
     pub nearest: Box<Nearest>,
     pub terms: Vec<Block>,
     /// The change in each cluster's sums.
-    pub ledger: ExactSums,
+    pub sums: ExactSums,
     pub due: Vec<u16>,
     pub scores: Scores,
 }
 
 impl CachedStep<'_> {
     /// A unit without a sketch uses bounds.
-    pub fn advance(&mut self, batch: &Batch, rows: Range<usize>, marks: &mut CachedLabels, sketch: Option<Quantised>) {
-        if marks.labels.is_empty() {
-            marks.labels = vec![NO_LABEL; rows.len().next_multiple_of(BLOCK)];
-            marks.limits = vec![f32::INFINITY; if sketch.is_some() { 0 } else { rows.len() }];
-            return self.relabel_all(batch, rows, marks, sketch.filter(Quantised::is_blank));
+    pub fn advance(&mut self, batch: &Batch, rows: Range<usize>, cached: &mut CachedLabels, sketch: Option<Quantised>) {
+        if cached.labels.is_empty() {
+            cached.labels = vec![NO_LABEL; rows.len().next_multiple_of(BLOCK)];
+            cached.limits = vec![f32::INFINITY; if sketch.is_some() { 0 } else { rows.len() }];
+            return self.relabel_all(batch, rows, cached, sketch.filter(Quantised::is_blank));
         }
         let mut due = std::mem::take(&mut self.due);
         match &sketch {
-            Some(sketch) => self.find_doubtful(sketch, (batch, rows.start), &marks.labels, &mut due),
-            None => self.drift.find_due(&marks.labels, &marks.limits, &mut due),
+            Some(sketch) => self.find_uncertain(sketch, (batch, rows.start), &cached.labels, &mut due),
+            None => self.drift.find_expired(&cached.labels, &cached.limits, &mut due),
         }
         // Reading in order is so much faster than picking that it pays to take some rows that are not due.
         if 3 * due.len() > 2 * rows.len() {
-            self.relabel_all(batch, rows, marks, None);
+            self.relabel_all(batch, rows, cached, None);
         } else {
             for offsets in due.chunks(BLOCK).take_while(|_| !self.workers.cancelled()) {
                 self.tile.gather(batch, rows.start, offsets);
-                self.relabel(0, marks);
+                self.relabel(0, cached);
             }
         }
         self.due = due;
     }
 
     /// The values of the rows that it lists are fetched while it goes on.
-    fn find_doubtful(
+    fn find_uncertain(
         &mut self,
         sketch: &Quantised,
         (batch, start): (&Batch, usize),
@@ -78,10 +78,10 @@ impl CachedStep<'_> {
                 let (strips, labels) = (sketch.block(block), &labels.as_chunks().0[block]);
                 let upcoming = strips.as_ptr().wrapping_add(BLOCKS_AHEAD * strips.len()).cast::<u8>();
                 wanted.extend((0..size_of_val(strips)).step_by(CACHE_LINE).map(|byte| upcoming.wrapping_add(byte)));
-                let mut doubts = self.scores.doubts(s, strips, labels, &wanted);
+                let mut uncertain = self.scores.uncertain(s, strips, labels, &wanted);
                 wanted.clear();
-                while doubts != 0 {
-                    let row = doubts.trailing_zeros() as usize % BLOCK;
+                while uncertain != 0 {
+                    let row = uncertain.trailing_zeros() as usize % BLOCK;
                     if labels[row] != NO_LABEL {
                         due.push((block * BLOCK + row) as u16);
                         let at = start + block * BLOCK + row;
@@ -89,7 +89,7 @@ impl CachedStep<'_> {
                             wanted.extend(batch.values.iter().map(|column| column.as_ptr().wrapping_add(at).cast()));
                         }
                     }
-                    doubts &= doubts - 1;
+                    uncertain &= uncertain - 1;
                 }
             });
         }
@@ -99,12 +99,12 @@ impl CachedStep<'_> {
         &mut self,
         batch: &Batch,
         rows: Range<usize>,
-        marks: &mut CachedLabels,
+        cached: &mut CachedLabels,
         mut sketch: Option<Quantised>,
     ) {
         for (at, block) in blocks(rows).enumerate().take_while(|_| !self.workers.cancelled()) {
             if self.tile.load(batch, block) {
-                self.relabel(at * BLOCK, marks);
+                self.relabel(at * BLOCK, cached);
                 if let Some(sketch) = &mut sketch {
                     with_simd!(self.tile.level, |s| sketch.draw(s, at, &self.tile));
                 }
@@ -113,26 +113,26 @@ impl CachedStep<'_> {
     }
 
     /// Labels the tile, whose offsets count from `first` in the unit.
-    fn relabel(&mut self, first: usize, marks: &mut CachedLabels) {
+    fn relabel(&mut self, first: usize, cached: &mut CachedLabels) {
         let Self { tile, nearest, terms, .. } = self;
         self.centers.label(tile, &self.centers.all, nearest);
         let labels = with_simd!(tile.level, |_| nearest.labels.integers());
         let rows = (0..tile.len).filter(|&row| tile.present.rows()[row] > 0.0);
         let places = rows.map(|row| (row, first + usize::from(tile.offsets[row])));
-        if !marks.limits.is_empty() {
+        if !cached.limits.is_empty() {
             let limits = with_simd!(tile.level, |s| self.drift.limits(s, nearest, &labels));
-            places.clone().for_each(|(row, at)| marks.limits[at] = limits[row]);
+            places.clone().for_each(|(row, at)| cached.limits[at] = limits[row]);
         }
         // A step finds a label on every used row, or on none.
         let (mut before, mut moved, mut is_new) = (labels, 0, false);
         for (row, at) in places {
-            let held = std::mem::replace(&mut marks.labels[at], labels[row] as u16);
+            let held = std::mem::replace(&mut cached.labels[at], labels[row] as u16);
             (before[row], is_new) = (held.into(), held == NO_LABEL);
             moved |= u128::from(before[row] != labels[row]) << row;
         }
         if moved != 0 {
             with_simd!(tile.level, |s| write_mean_terms(s, &tile.weights, &tile.axes, terms));
-            self.ledger.post(tile.level, terms, moved, &labels, (!is_new).then_some(&before));
+            self.sums.accumulate(tile.level, terms, moved, &labels, (!is_new).then_some(&before));
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::simd::{Simd, Vector};
 
 pub const MOST_CLUSTERS: usize = 65_535;
 /// In up to 3 dimensions, a first look pays from this many centres on.
-const WORTH_A_LOOK: usize = 24;
+const WORTH_A_PREFILTER: usize = 24;
 
 /// What the scan found for a tile. Distances are squared straight lines.
 pub struct Nearest {
@@ -61,13 +61,8 @@ impl<'a> Centers<'a> {
         let count = points.len() / dims.max(1);
         ensure(count * dims == points.len() && (1..=MOST_CLUSTERS).contains(&count), "a wrong number of centres")?;
         ensure(points.iter().all(|value| value.abs() < 1e150), "a centre that is too far from the rows")?;
-        let prefilter = if dims > 3 || count >= WORTH_A_LOOK { Prefilter::new(points, dims) } else { None };
+        let prefilter = if dims > 3 || count >= WORTH_A_PREFILTER { Prefilter::new(points, dims) } else { None };
         Ok(Self { points, dims, all: (0..count as u16).collect(), prefilter })
-    }
-
-    /// None for an empty list.
-    pub fn optional(points: &'a [f64], dims: usize) -> Result<Option<Self>> {
-        (!points.is_empty()).then(|| Self::new(points, dims)).transpose()
     }
 
     pub fn count(&self) -> usize {
@@ -80,14 +75,14 @@ impl<'a> Centers<'a> {
     }
 
     /// The first look takes in every centre, so it is no use where a tree has dropped some.
-    fn first_look_among(&self, candidates: &[u16]) -> Option<&Prefilter> {
+    fn prefilter_among(&self, candidates: &[u16]) -> Option<&Prefilter> {
         self.prefilter.as_ref().filter(|_| candidates.len() == self.count())
     }
 
     /// Exact labels among `candidates`, which are in rising order, so a tie goes to the lowest id.
     /// `best` may be too large and `second` too small.
     pub fn label(&self, tile: &Tile, candidates: &[u16], nearest: &mut Nearest) {
-        let unsure = match self.first_look_among(candidates) {
+        let unsure = match self.prefilter_among(candidates) {
             Some(look) => {
                 let Nearest { labels, best, second, narrow } = nearest;
                 with_simd!(tile.level, |s| look.label(s, &tile.axes, narrow, [labels, best, second]))
@@ -112,7 +107,7 @@ impl<'a> Centers<'a> {
             });
         }
         self.label(tile, candidates, nearest);
-        if self.first_look_among(candidates).is_some() {
+        if self.prefilter_among(candidates).is_some() {
             self.measure_labelled(tile, &nearest.labels, &mut nearest.best);
         }
     }

@@ -79,8 +79,8 @@ impl Prefilter {
                 let reach = length + s.splat_narrow(self.longest_squared);
                 let error = reach.mul_add(s.splat_narrow(self.error), s.splat_narrow(FLOOR));
                 let (at_most, at_least) = (best[at] + length + error, second[at] + length - error);
-                let doubts = !at_most.less_bits(at_least);
-                unsure |= (u16::from(doubts & 0xff != 0) | u16::from(doubts & 0xff00 != 0) << 1) << (2 * group);
+                let uncertain = !at_most.less_bits(at_least);
+                unsure |= (u16::from(uncertain & 0xff != 0) | u16::from(uncertain & 0xff00 != 0) << 1) << (2 * group);
                 results[0][group] = labels[at].lanes();
                 results[1][group] = at_most.lanes();
                 results[2][group] = at_least.lanes();

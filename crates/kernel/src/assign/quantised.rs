@@ -24,7 +24,7 @@ pub struct Ball {
     pub radius: f64,
 }
 
-/// The sketches of as many of the first units as fit.
+/// The quantised of as many of the first units as fit.
 pub struct QuantisedRows {
     strips_per_block: usize,
     /// One allocation, so that it can lie on huge pages.

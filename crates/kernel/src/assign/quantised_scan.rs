@@ -8,9 +8,9 @@ use crate::rows::tile::{BLOCK, greater, lesser};
 use crate::simd::{I32Lanes, I32s, LANES, ROUNDER, Simd, prefetch};
 
 /// Up to this many centres, checking every row's sketch beats fetching the rows that a bound cannot clear.
-pub const MOST_SKETCHED_CLUSTERS: usize = 64;
+pub const MOST_QUANTISED_CLUSTERS: usize = 64;
 /// The low bits of a score give way to its centre's id.
-const ID_BITS: i32 = MOST_SKETCHED_CLUSTERS as i32 - 1;
+const ID_BITS: i32 = MOST_QUANTISED_CLUSTERS as i32 - 1;
 /// Centres in flight at once.
 const PAIR: usize = 2;
 /// Scores span at least this share of a squared distance, so f64's rounding in 1,024 dimensions stays within 128.
@@ -90,39 +90,39 @@ impl Scores {
     /// A bit for each row of a sketched block that may not belong to the cluster that `labels` gives it.
     /// The `wanted` addresses are fetched one at a time along the way, which hides the wait for them.
     #[inline(always)]
-    pub fn doubts<S: Simd>(&self, s: S, strips: &[Strip], labels: &[u16; BLOCK], wanted: &[*const u8]) -> u128 {
-        let (mut doubts, mut wanted) = (0, wanted.iter());
+    pub fn uncertain<S: Simd>(&self, s: S, strips: &[Strip], labels: &[u16; BLOCK], wanted: &[*const u8]) -> u128 {
+        let (mut uncertain, mut wanted) = (0, wanted.iter());
         for first in (0..BLOCK / (2 * LANES)).step_by(S::IN_FLIGHT) {
-            let (mut best, mut second) = ([s.splat_whole(i32::MAX); 4], [s.splat_whole(i32::MAX); 4]);
+            let (mut best, mut second) = ([s.splat_i32(i32::MAX); 4], [s.splat_i32(i32::MAX); 4]);
             for pair in self.pairs.chunks_exact(2 + strips.len()) {
-                let mut scores = [[s.splat_whole(pair[1][0]); 4], [s.splat_whole(pair[1][1]); 4]];
+                let mut scores = [[s.splat_i32(pair[1][0]); 4], [s.splat_i32(pair[1][1]); 4]];
                 for (strip, factors) in strips.iter().zip(&pair[2..]) {
                     if let Some(&address) = wanted.next() {
                         prefetch(address);
                     }
                     for (at, lanes) in strip.as_chunks().0[first..first + S::IN_FLIGHT].iter().enumerate() {
-                        let steps = s.load_whole(lanes);
-                        scores[0][at] = scores[0][at].add(steps.dot_halves(s.splat_whole(factors[0])));
-                        scores[1][at] = scores[1][at].add(steps.dot_halves(s.splat_whole(factors[1])));
+                        let steps = s.load_i32(lanes);
+                        scores[0][at] = scores[0][at].add(steps.dot_halves(s.splat_i32(factors[0])));
+                        scores[1][at] = scores[1][at].add(steps.dot_halves(s.splat_i32(factors[1])));
                     }
                 }
                 for (score, id) in scores.into_iter().zip(pair[0]) {
                     for at in 0..S::IN_FLIGHT {
-                        let score = score[at].and(s.splat_whole(!ID_BITS)).or(s.splat_whole(id));
+                        let score = score[at].and(s.splat_i32(!ID_BITS)).or(s.splat_i32(id));
                         second[at] = second[at].min(best[at].max(score));
                         best[at] = best[at].min(score);
                     }
                 }
             }
             for at in 0..S::IN_FLIGHT {
-                let found = best[at].and(s.splat_whole(ID_BITS));
-                let held = s.load_whole(&widened(&labels.as_chunks().0[first + at]));
-                let unclear = best[at].add(s.splat_whole(self.margin)).greater_bits(second[at]);
+                let found = best[at].and(s.splat_i32(ID_BITS));
+                let held = s.load_i32(&widened(&labels.as_chunks().0[first + at]));
+                let unclear = best[at].add(s.splat_i32(self.margin)).greater_bits(second[at]);
                 let bits = unclear | found.greater_bits(held) | held.greater_bits(found);
-                doubts |= u128::from(bits) << (2 * LANES * (first + at));
+                uncertain |= u128::from(bits) << (2 * LANES * (first + at));
             }
         }
         wanted.copied().for_each(prefetch);
-        doubts
+        uncertain
     }
 }

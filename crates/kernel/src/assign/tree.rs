@@ -69,7 +69,7 @@ pub struct Region<'a> {
     pub rows: Range<usize>,
     pub candidates: &'a [u16],
     /// The digits of the rows' weight and weighted coordinates.
-    pub sums: &'a [i64],
+    pub digits: &'a [i64],
 }
 
 /// What one thread needs to walk trees.
@@ -165,9 +165,9 @@ impl Tree {
                 self.descend(tier - 1, index * LANES + child, walker, end, visit);
             } else {
                 let start = self.rows.start + (index * LANES + child) * span;
-                let sums = &self.sums[(node * LANES + child) * self.digits..][..self.digits];
+                let digits = &self.sums[(node * LANES + child) * self.digits..][..self.digits];
                 let rows = start..self.rows.end.min(start + span);
-                visit(Region { rows, candidates: &walker.candidates[end..], sums });
+                visit(Region { rows, candidates: &walker.candidates[end..], digits });
             }
             walker.candidates.truncate(end);
         }

@@ -1,30 +1,39 @@
 //! Counts distinct points with weight, and stops at a limit.
-use super::Pass;
 use crate::error::Result;
-use crate::message::{Reader, Reply};
 use crate::random::mix;
+use crate::requests::Pass;
 use crate::rows::frame::Frame;
 use crate::rows::tile::Tile;
 use crate::shard::Shard;
 use crate::workers::Workers;
 use rustc_hash::FxHashSet;
 
-pub struct Distinct {
-    frame: Frame,
-    limit: usize,
+message! {
+    pub struct Distinct {
+        frame: Frame,
+        limit: usize,
+    }
+}
+
+message! {
+    pub struct Count {
+        count: usize,
+    }
 }
 
 /// Points are told apart by a 64-bit hash: among 65,535 of them, a clash has a chance of 1 in 10^10.
 type Seen = FxHashSet<u64>;
 
 impl Pass<'_> for Distinct {
+    type Request = Self;
+    type Reply = Count;
     type Partial = Seen;
 
-    fn read(reader: &mut Reader) -> Result<Self> {
-        Ok(Self { frame: Frame::read(reader)?, limit: reader.count()? })
+    fn new(request: Self) -> Result<Self> {
+        Ok(request)
     }
 
-    fn answer(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<Seen> {
+    fn partial(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<Seen> {
         shard.check_frame(&self.frame)?;
         let work = |seen: &mut Seen, tile: &Tile| {
             for row in (0..tile.len).filter(|&row| tile.weights.rows()[row] > 0.0) {
@@ -42,7 +51,7 @@ impl Pass<'_> for Distinct {
         a
     }
 
-    fn reply(&self, seen: Seen) -> Reply {
-        Reply::default().number(seen.len().min(self.limit) as f64)
+    fn reply(&self, seen: Seen) -> Self::Reply {
+        Count { count: seen.len().min(self.limit) }
     }
 }

@@ -1,13 +1,27 @@
 //! The distinct points that lie farthest from their centres, where empty clusters move.
-use super::Pass;
 use crate::assign::centers::{Centers, Nearest};
 use crate::error::Result;
-use crate::message::{Reader, Reply};
+use crate::requests::Pass;
 use crate::rows::frame::Frame;
 use crate::rows::tile::Tile;
 use crate::shard::Shard;
 use crate::workers::Workers;
 use std::collections::BTreeSet;
+
+message! {
+    pub struct Request<'r> {
+        frame: Frame,
+        centers: &'r [f64],
+        count: usize,
+    }
+}
+
+message! {
+    pub struct Reply {
+        /// Farthest first.
+        points: Vec<f64>,
+    }
+}
 
 pub struct Farthest<'r> {
     frame: Frame,
@@ -39,14 +53,15 @@ impl Farthest<'_> {
 }
 
 impl<'r> Pass<'r> for Farthest<'r> {
+    type Request = Request<'r>;
+    type Reply = Reply;
     type Partial = Leaders;
 
-    fn read(reader: &mut Reader<'r>) -> Result<Self> {
-        let frame = Frame::read(reader)?;
-        Ok(Self { centers: Centers::new(reader.list()?, frame.dims())?, count: reader.count()?, frame })
+    fn new(Request { frame, centers, count }: Request<'r>) -> Result<Self> {
+        Ok(Self { centers: Centers::new(centers, frame.dims())?, count, frame })
     }
 
-    fn answer(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<Leaders> {
+    fn partial(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<Leaders> {
         shard.check_frame(&self.frame)?;
         let work = |leaders: &mut Leaders, tile: &Tile, nearest: &Nearest, _| self.offer(leaders, tile, nearest);
         shard.fold_assigned((&self.frame, &self.centers), workers, Leaders::new, work, |a, b| self.merge(a, b))
@@ -58,7 +73,7 @@ impl<'r> Pass<'r> for Farthest<'r> {
         a
     }
 
-    fn reply(&self, leaders: Leaders) -> Reply {
-        Reply::default().list(leaders.into_iter().rev().flat_map(|(_, point)| point).map(f64::from_bits))
+    fn reply(&self, leaders: Leaders) -> Self::Reply {
+        Reply { points: leaders.into_iter().rev().flat_map(|(_, point)| point).map(f64::from_bits).collect() }
     }
 }

@@ -1,8 +1,7 @@
 //! Bins every row: the summary in up to 3 dimensions, and the density behind every picture.
-use super::Pass;
 use crate::assign::centers::{Centers, Nearest};
 use crate::error::{Result, ensure};
-use crate::message::{Reader, Reply};
+use crate::requests::Pass;
 use crate::rows::frame::Frame;
 use crate::rows::tile::{BLOCK, Block, GROUPS, Tile, write_mean_terms};
 use crate::shard::{Shard, UNIT};
@@ -14,6 +13,32 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Keeps a projection of up to 1,024 axes within [-1, 1].
 const PROJECTION_SHRINK: f64 = 1.0 / 32.0;
+
+message! {
+    pub struct View<'r> {
+        axes: &'r [f64],
+        centers: &'r [f64],
+    }
+}
+
+message! {
+    pub struct Request<'r> {
+        frame: Frame,
+        limit: usize,
+        weightless: bool,
+        view: Option<View<'r>>,
+    }
+}
+
+message! {
+    pub struct Reply {
+        points: Vec<f64>,
+        weights: Vec<f64>,
+        rows: Vec<f64>,
+        /// The longest side of a cell.
+        side: f64,
+    }
+}
 
 pub struct Grid<'r> {
     frame: Frame,
@@ -28,13 +53,13 @@ struct Scratch {
     projected: [Block; 2],
     places: [Block; 3],
     terms: [Block; 5],
-    accounts: Block,
+    slots: Block,
 }
 
 impl Scratch {
     fn new() -> Box<Self> {
         let zero = Block::ZERO;
-        Box::new(Self { projected: [zero; 2], places: [zero; 3], terms: [zero; 5], accounts: zero })
+        Box::new(Self { projected: [zero; 2], places: [zero; 3], terms: [zero; 5], slots: zero })
     }
 
     #[inline(always)]
@@ -109,18 +134,18 @@ impl Grid<'_> {
         with_simd!(tile.level, |s| self.locate(s, tile, cells.grade, scratch));
         let counted = scratch.terms[1 + cells.grade.axes].rows();
         let Some(first) = counted.iter().position(|&counted| counted > 0.0) else { return };
-        // Rows that do not count add only zeros, so any account will do for them.
+        // Rows that do not count add only zeros, so any slot will do for them.
         let mut place = scratch.place(first);
-        let mut account = f64::from(cells.account(key_of(place)));
+        let mut slot = f64::from(cells.slot(key_of(place)));
         for (row, &counted) in counted.iter().enumerate() {
             let here = scratch.place(row);
             if ((here[0] != place[0]) | (here[1] != place[1]) | (here[2] != place[2])) & (counted > 0.0) {
                 place = here;
-                account = cells.account(key_of(place)).into();
+                slot = cells.slot(key_of(place)).into();
             }
-            scratch.accounts.rows_mut()[row] = account;
+            scratch.slots.rows_mut()[row] = slot;
         }
-        cells.ledger.add_labelled(tile.level, &scratch.terms, &scratch.accounts, None);
+        cells.sums.add_labelled(tile.level, &scratch.terms, &scratch.slots, None);
         if cells.keys.len() > 3 * self.limit && cells.grade.fineness > 0 {
             cells.coarsen_within(2 * self.limit);
             fineness.fetch_min(cells.grade.fineness, Relaxed);
@@ -150,18 +175,18 @@ impl Grid<'_> {
 }
 
 impl<'r> Pass<'r> for Grid<'r> {
+    type Request = Request<'r>;
+    type Reply = Reply;
     type Partial = SparseGrid;
 
-    fn read(reader: &mut Reader<'r>) -> Result<Self> {
-        let (frame, limit, weightless) = (Frame::read(reader)?, reader.count()?, reader.flag()?);
-        let (axes, centers) = (reader.list()?, reader.list()?);
-        let fits = if axes.is_empty() { frame.dims() <= 3 } else { axes.len() == 2 * frame.dims() };
+    fn new(Request { frame, limit, weightless, view }: Request<'r>) -> Result<Self> {
+        let fits = view.as_ref().map_or(frame.dims() <= 3, |view| view.axes.len() == 2 * frame.dims());
         ensure(fits, "a grid of more than 3 axes")?;
-        let view = if axes.is_empty() { None } else { Some((axes, Centers::new(centers, frame.dims())?)) };
+        let view = view.map(|View { axes, centers }| Ok((axes, Centers::new(centers, frame.dims())?))).transpose()?;
         Ok(Self { frame, limit: limit.min(1 << 28), weightless, view })
     }
 
-    fn answer(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<SparseGrid> {
+    fn partial(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<SparseGrid> {
         shard.check_frame(&self.frame)?;
         shard.arrange(workers)?;
         let (mut grade, finest) = (self.first_grade(shard, workers)?, Grade::finest(self.axes()));
@@ -184,22 +209,23 @@ impl<'r> Pass<'r> for Grid<'r> {
         cells
     }
 
-    fn reply(&self, SparseGrid { grade, keys, ledger, .. }: SparseGrid) -> Reply {
+    fn reply(&self, SparseGrid { grade, keys, sums, .. }: SparseGrid) -> Self::Reply {
         let mut cells: Vec<(Key, usize)> = keys.into_iter().zip(0..).collect();
         cells.sort_unstable();
         let stretch = if self.view.is_some() { 1.0 / PROJECTION_SHRINK } else { 1.0 };
-        let weights: Vec<f64> = cells.iter().map(|&(_, account)| ledger.total(account, 0)).collect();
+        let weights: Vec<f64> = cells.iter().map(|&(_, slot)| sums.total(slot, 0)).collect();
         let mut points = Vec::with_capacity(3 * cells.len());
-        for (&(key, account), &weight) in cells.iter().zip(&weights) {
+        for (&(key, slot), &weight) in cells.iter().zip(&weights) {
             let middle = |axis: usize| (key[axis] as f64 + 0.5) / grade.scale(axis);
-            let mean = |axis: usize| if weight > 0.0 { ledger.mean(account, 1 + axis) } else { middle(axis) };
+            let mean = |axis: usize| if weight > 0.0 { sums.mean(slot, 1 + axis) } else { middle(axis) };
             points.extend((0..grade.axes).map(|axis| mean(axis) * stretch));
             points.extend(self.view.is_some().then_some(key[2] as f64));
         }
-        Reply::default()
-            .list(points)
-            .list(weights.iter().map(|weight| weight / self.frame.weight_factor))
-            .list(cells.iter().map(|&(_, account)| ledger.total(account, 1 + grade.axes)))
-            .number(stretch / grade.scale(grade.axes - 1))
+        Reply {
+            points,
+            weights: weights.iter().map(|weight| weight / self.frame.weight_factor).collect(),
+            rows: cells.iter().map(|&(_, slot)| sums.total(slot, 1 + grade.axes)).collect(),
+            side: stretch / grade.scale(grade.axes - 1),
+        }
     }
 }

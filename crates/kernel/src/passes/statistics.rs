@@ -1,8 +1,7 @@
 //! Each cluster's size, weight, cost, summed distance and radius.
-use super::Pass;
 use crate::assign::centers::{Centers, Nearest, reported_squared};
 use crate::error::{Result, ensure};
-use crate::message::{Reader, Reply};
+use crate::requests::Pass;
 use crate::rows::frame::Frame;
 use crate::rows::tile::{Block, GROUPS, Tile, greater};
 use crate::shard::Shard;
@@ -20,18 +19,37 @@ const WEIGHT: usize = 1;
 const COST: usize = 2;
 const DISTANCE: usize = 3;
 
+message! {
+    pub struct Request<'r> {
+        frame: Frame,
+        centers: &'r [f64],
+        about: Option<&'r [f64]>,
+    }
+}
+
+message! {
+    /// One entry per cluster in each list.
+    pub struct Reply {
+        size: Vec<f64>,
+        weight: Vec<f64>,
+        sse: Vec<f64>,
+        distance: Vec<f64>,
+        radius: Vec<f64>,
+    }
+}
+
 pub struct Statistics<'r> {
     frame: Frame,
     centers: Centers<'r>,
     /// A point per cluster, to which its rows' distances are summed.
     about: Option<Centers<'r>>,
     /// No distance exceeds 2 to this power.
-    reach: i32,
+    distance_exponent: i32,
 }
 
 #[derive(BorshSerialize, BorshDeserialize)]
 pub struct Totals {
-    ledger: ExactSums,
+    sums: ExactSums,
     radii_squared: Vec<f64>,
 }
 
@@ -41,16 +59,16 @@ type Scratch = ([Block; 4], Block);
 impl Statistics<'_> {
     fn totals(&self) -> Totals {
         // A far centre stretches the range that the digits must span.
-        let cost_limbs = (self.frame.square_limbs() + (self.reach as usize + 15) / 23).min(MOST_LIMBS);
+        let cost_limbs = (self.frame.square_limbs() + (self.distance_exponent as usize + 15) / 23).min(MOST_LIMBS);
         let mut limbs = vec![1, self.frame.weight_limbs(), cost_limbs];
         limbs.extend(self.about.as_ref().map(|_| cost_limbs.div_ceil(2)));
         let count = self.centers.count();
-        Totals { ledger: ExactSums::new(Layout::new(limbs), count), radii_squared: vec![0.0; count] }
+        Totals { sums: ExactSums::new(Layout::new(limbs), count), radii_squared: vec![0.0; count] }
     }
 
     #[inline(always)]
     fn write_terms<S: Simd>(&self, s: S, tile: &Tile, nearest: &Nearest, (terms, squares): &mut Scratch) {
-        let shrink = power_of_two(-self.reach);
+        let shrink = power_of_two(-self.distance_exponent);
         terms[SIZE] = tile.present;
         terms[WEIGHT] = tile.weights;
         for group in 0..GROUPS {
@@ -84,17 +102,18 @@ impl Statistics<'_> {
                 }
             }
         });
-        totals.ledger.add_labelled(tile.level, &scratch.0, &nearest.labels, None);
+        totals.sums.add_labelled(tile.level, &scratch.0, &nearest.labels, None);
     }
 }
 
 impl<'r> Pass<'r> for Statistics<'r> {
+    type Request = Request<'r>;
+    type Reply = Reply;
     type Partial = Totals;
 
-    fn read(reader: &mut Reader<'r>) -> Result<Self> {
-        let frame = Frame::read(reader)?;
-        let centers = Centers::new(reader.list()?, frame.dims())?;
-        let about = Centers::optional(reader.list()?, frame.dims())?;
+    fn new(Request { frame, centers, about }: Request<'r>) -> Result<Self> {
+        let centers = Centers::new(centers, frame.dims())?;
+        let about = about.map(|points| Centers::new(points, frame.dims())).transpose()?;
         ensure(about.as_ref().is_none_or(|about| about.count() == centers.count()), "a wrong number of points")?;
         let farthest = centers
             .points
@@ -102,11 +121,11 @@ impl<'r> Pass<'r> for Statistics<'r> {
             .chain(about.iter().flat_map(|about| about.points))
             .fold(1.0, |most, value| greater(most, value.abs()));
         let longest = (1.0 + farthest) * (frame.dims() as f64).sqrt();
-        let reach = (1..510).find(|&exponent| power_of_two(exponent) >= longest).unwrap_or(510);
-        Ok(Self { frame, centers, about, reach })
+        let distance_exponent = (1..510).find(|&exponent| power_of_two(exponent) >= longest).unwrap_or(510);
+        Ok(Self { frame, centers, about, distance_exponent })
     }
 
-    fn answer(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<Totals> {
+    fn partial(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<Totals> {
         shard.check_frame(&self.frame)?;
         if self.centers.count() >= WORTH_A_TREE {
             shard.build_index(&self.frame, workers)?;
@@ -123,17 +142,18 @@ impl<'r> Pass<'r> for Statistics<'r> {
 
     fn merge(&self, mut a: Totals, b: Totals) -> Totals {
         a.radii_squared.iter_mut().zip(b.radii_squared).for_each(|(own, other)| *own = greater(*own, other));
-        Totals { ledger: a.ledger.merge(b.ledger), ..a }
+        Totals { sums: a.sums.merge(b.sums), ..a }
     }
 
-    fn reply(&self, Totals { ledger, radii_squared }: Totals) -> Reply {
-        let (ids, stretch) = (0..self.centers.count(), power_of_two(self.reach));
-        let weighted = |id: usize, term: usize| ledger.total(id, term) / self.frame.weight_factor;
-        Reply::default()
-            .list(ids.clone().map(|id| ledger.total(id, SIZE)))
-            .list(ids.clone().map(|id| weighted(id, WEIGHT)))
-            .list(ids.clone().map(|id| weighted(id, COST) * stretch * stretch))
-            .list(ids.map(|id| if self.about.is_some() { weighted(id, DISTANCE) * stretch } else { 0.0 }))
-            .list(radii_squared.iter().map(|squared| squared.sqrt()))
+    fn reply(&self, Totals { sums, radii_squared }: Totals) -> Self::Reply {
+        let (ids, stretch) = (0..self.centers.count(), power_of_two(self.distance_exponent));
+        let weighted = |id: usize, term: usize| sums.total(id, term) / self.frame.weight_factor;
+        Reply {
+            size: ids.clone().map(|id| sums.total(id, SIZE)).collect(),
+            weight: ids.clone().map(|id| weighted(id, WEIGHT)).collect(),
+            sse: ids.clone().map(|id| weighted(id, COST) * stretch * stretch).collect(),
+            distance: ids.map(|id| if self.about.is_some() { weighted(id, DISTANCE) * stretch } else { 0.0 }).collect(),
+            radius: radii_squared.iter().map(|squared| squared.sqrt()).collect(),
+        }
     }
 }

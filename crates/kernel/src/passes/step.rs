@@ -1,13 +1,13 @@
 //! One Lloyd step: centres in, each cluster's weight and mean out.
-use super::Pass;
+use super::WeightedPoints;
 use crate::assign::bounds::Drift;
 use crate::assign::cached_labels::{CachedLabels, CachedStep};
 use crate::assign::centers::{Centers, Nearest};
 use crate::assign::quantised::QuantisedRows;
-use crate::assign::quantised_scan::{MOST_SKETCHED_CLUSTERS, Scores};
+use crate::assign::quantised_scan::{MOST_QUANTISED_CLUSTERS, Scores};
 use crate::assign::tree::{Region, Tree, Walker};
 use crate::error::Result;
-use crate::message::{Reader, Reply};
+use crate::requests::Pass;
 use crate::rows::batch::Batch;
 use crate::rows::frame::Frame;
 use crate::rows::tile::{Block, Tile, write_mean_terms};
@@ -17,6 +17,13 @@ use crate::sums::exact::ExactSums;
 use crate::workers::{Workers, fold};
 use std::ops::Range;
 
+message! {
+    pub struct Request<'r> {
+        frame: Frame,
+        centers: &'r [f64],
+    }
+}
+
 pub struct Step<'r> {
     frame: Frame,
     centers: Centers<'r>,
@@ -25,7 +32,7 @@ pub struct Step<'r> {
 /// One thread's walk of the trees.
 struct Walk<'a> {
     centers: &'a Centers<'a>,
-    ledger: ExactSums,
+    sums: ExactSums,
     tile: Tile<'a>,
     nearest: Box<Nearest>,
     terms: Vec<Block>,
@@ -34,28 +41,28 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn add(&mut self, batch: &Batch, Region { rows, candidates, sums }: Region) {
+    fn add(&mut self, batch: &Batch, Region { rows, candidates, digits }: Region) {
         if let [owner] = *candidates {
-            return self.ledger.add_digits(owner.into(), sums, rows.len());
+            return self.sums.add_digits(owner.into(), digits, rows.len());
         }
         self.scan_waiting(batch, rows.start);
         self.waiting.0 = rows;
         candidates.clone_into(&mut self.waiting.1);
-        sums.clone_into(&mut self.waiting.2);
+        digits.clone_into(&mut self.waiting.2);
     }
 
     fn scan_waiting(&mut self, batch: &Batch, upcoming: usize) {
-        let Self { centers, ledger, tile, nearest, terms, waiting: (rows, candidates, sums) } = self;
+        let Self { centers, sums, tile, nearest, terms, waiting: (rows, candidates, digits) } = self;
         if tile.load_before(batch, std::mem::take(rows), upcoming) {
             centers.label(tile, candidates, nearest);
             with_simd!(tile.level, |s| write_mean_terms(s, &tile.weights, &tile.axes, terms));
-            ledger.add_labelled(tile.level, terms, &nearest.labels, Some(sums));
+            sums.add_labelled(tile.level, terms, &nearest.labels, Some(digits));
         }
     }
 }
 
 impl Step<'_> {
-    fn ledger(&self) -> ExactSums {
+    fn empty_sums(&self) -> ExactSums {
         ExactSums::new(Layout::for_means(&self.frame, self.frame.dims(), &[]), self.centers.count())
     }
 
@@ -69,7 +76,7 @@ impl Step<'_> {
             let (tile, nearest) = (Tile::new(shard.level, &self.frame), Nearest::new());
             let walk = Walk {
                 centers,
-                ledger: self.ledger(),
+                sums: self.empty_sums(),
                 tile,
                 nearest,
                 terms: self.terms(),
@@ -83,16 +90,16 @@ impl Step<'_> {
             walk.scan_waiting(batch, unit.rows.end);
         };
         let merged = fold(workers, trees.iter(), start, work, |(a, walker), (b, _)| {
-            (Walk { ledger: a.ledger.merge(b.ledger), ..a }, walker)
+            (Walk { sums: a.sums.merge(b.sums), ..a }, walker)
         });
-        Ok(merged?.0.ledger)
+        Ok(merged?.0.sums)
     }
 
-    /// The change in the sums of `units` since their marks were made.
-    fn advance_marks(
+    /// The change in the sums of `units` since their labels were cached.
+    fn advance_cached(
         &self,
         shard: &Shard,
-        (units, marks, sketches): (&[&Unit], &mut [CachedLabels], Option<&mut QuantisedRows>),
+        (units, cached, quantised): (&[&Unit], &mut [CachedLabels], Option<&mut QuantisedRows>),
         drift: &Drift,
         workers: &dyn Workers,
     ) -> Result<ExactSums> {
@@ -103,37 +110,37 @@ impl Step<'_> {
             tile: Tile::new(shard.level, &self.frame),
             nearest: Nearest::new(),
             terms: self.terms(),
-            ledger: self.ledger(),
+            sums: self.empty_sums(),
             due: Vec::new(),
             scores: Scores::default(),
         };
-        let work = |pass: &mut CachedStep, ((unit, marks), sketch): ((&&Unit, &mut CachedLabels), _)| {
-            pass.advance(&shard.batches[unit.batch], unit.rows.clone(), marks, sketch);
+        let work = |pass: &mut CachedStep, ((unit, cached), sketch): ((&&Unit, &mut CachedLabels), _)| {
+            pass.advance(&shard.batches[unit.batch], unit.rows.clone(), cached, sketch);
         };
-        let mut sketches = sketches.into_iter().flat_map(QuantisedRows::units);
-        let mut tasks: Vec<_> = units.iter().zip(marks).map(|unit| (unit, sketches.next())).collect();
+        let mut quantised = quantised.into_iter().flat_map(QuantisedRows::units);
+        let mut tasks: Vec<_> = units.iter().zip(cached).map(|unit| (unit, quantised.next())).collect();
         if shard.backwards {
             tasks.reverse();
         }
-        Ok(fold(workers, tasks.into_iter(), start, work, |a, b| CachedStep { ledger: a.ledger.merge(b.ledger), ..a })?
-            .ledger)
+        Ok(fold(workers, tasks.into_iter(), start, work, |a, b| CachedStep { sums: a.sums.merge(b.sums), ..a })?.sums)
     }
 }
 
 impl<'r> Pass<'r> for Step<'r> {
+    type Request = Request<'r>;
+    type Reply = WeightedPoints;
     type Partial = ExactSums;
 
-    fn read(reader: &mut Reader<'r>) -> Result<Self> {
-        let frame = Frame::read(reader)?;
-        Ok(Self { centers: Centers::new(reader.list()?, frame.dims())?, frame })
+    fn new(Request { frame, centers }: Request<'r>) -> Result<Self> {
+        Ok(Self { centers: Centers::new(centers, frame.dims())?, frame })
     }
 
-    fn answer(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<ExactSums> {
+    fn partial(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<ExactSums> {
         shard.check_frame(&self.frame)?;
         shard.backwards = !shard.backwards;
         // The last step is out of the shard while it changes, so a cancelled step leaves nothing half done.
         let index = shard.build_index(&self.frame, workers)?;
-        let (last_step, mut sketches) = (index.last_step.take(), index.sketches.take());
+        let (last_step, mut quantised) = (index.last_step.take(), index.quantised.take());
         let (mut with_tree, mut without) = (Vec::new(), Vec::new());
         for (unit, tree) in shard.units.iter().zip(shard.trees(&self.frame).unwrap_or_default()) {
             match tree {
@@ -148,17 +155,21 @@ impl<'r> Pass<'r> for Step<'r> {
         if without.is_empty() {
             return Ok(walked);
         }
-        let (mut drift, mut marks, sums) =
+        let (mut drift, mut cached, before) =
             last_step.filter(|(drift, ..)| drift.count() == self.centers.count()).unwrap_or_else(|| {
-                (Drift::new(&self.centers), without.iter().map(|_| CachedLabels::default()).collect(), self.ledger())
+                (
+                    Drift::new(&self.centers),
+                    without.iter().map(|_| CachedLabels::default()).collect(),
+                    self.empty_sums(),
+                )
             });
         drift.advance(&self.centers);
-        let sketched = (shard.width > 3 && self.centers.count() <= MOST_SKETCHED_CLUSTERS).then(|| {
-            sketches.get_or_insert_with(|| QuantisedRows::new(shard.width, without.iter().map(|unit| unit.rows.len())))
+        let in_use = (shard.width > 3 && self.centers.count() <= MOST_QUANTISED_CLUSTERS).then(|| {
+            quantised.get_or_insert_with(|| QuantisedRows::new(shard.width, without.iter().map(|unit| unit.rows.len())))
         });
-        let sums = sums.merge(self.advance_marks(shard, (&without, &mut marks, sketched), &drift, workers)?);
+        let sums = before.merge(self.advance_cached(shard, (&without, &mut cached, in_use), &drift, workers)?);
         let index = shard.build_index(&self.frame, workers)?;
-        (index.last_step, index.sketches) = (Some((drift, marks, sums.clone())), sketches);
+        (index.last_step, index.quantised) = (Some((drift, cached, sums.clone())), quantised);
         Ok(walked.merge(sums))
     }
 
@@ -166,9 +177,10 @@ impl<'r> Pass<'r> for Step<'r> {
         a.merge(b)
     }
 
-    fn reply(&self, ledger: ExactSums) -> Reply {
-        let (ids, ledger) = (0..self.centers.count(), &ledger);
-        let means = ids.clone().flat_map(|id| (1..=self.frame.dims()).map(move |term| ledger.mean(id, term)));
-        Reply::default().list(means).list(ids.map(|id| ledger.total(id, 0) / self.frame.weight_factor))
+    fn reply(&self, sums: ExactSums) -> Self::Reply {
+        let (ids, sums) = (0..self.centers.count(), &sums);
+        let means = ids.clone().flat_map(|id| (1..=self.frame.dims()).map(move |term| sums.mean(id, term)));
+        let weights = ids.map(|id| sums.total(id, 0) / self.frame.weight_factor).collect();
+        WeightedPoints { points: means.collect(), weights }
     }
 }

@@ -1,7 +1,6 @@
 //! The counts and extremes from which a frame is chosen.
-use super::Pass;
 use crate::error::Result;
-use crate::message::{Reader, Reply};
+use crate::requests::Pass;
 use crate::rows::frame::Frame;
 use crate::rows::tile::{Block, GROUPS, fold_lanes, greater, lesser};
 use crate::shard::Shard;
@@ -9,8 +8,24 @@ use crate::simd::{Simd, Vector};
 use crate::workers::Workers;
 use borsh::{BorshDeserialize, BorshSerialize};
 
-pub struct Survey {
-    values: bool,
+message! {
+    pub struct Survey {
+        /// Without it only the weights are read.
+        values: bool,
+    }
+}
+
+message! {
+    pub struct Reply {
+        rows: u64,
+        weighted: bool,
+        lightest: f64,
+        heaviest: f64,
+        min: Vec<f64>,
+        max: Vec<f64>,
+        largest: Vec<f64>,
+        smallest: Vec<f64>,
+    }
 }
 
 #[derive(Clone, Copy, BorshSerialize, BorshDeserialize)]
@@ -62,13 +77,15 @@ pub struct Findings {
 }
 
 impl Pass<'_> for Survey {
+    type Request = Self;
+    type Reply = Reply;
     type Partial = Findings;
 
-    fn read(reader: &mut Reader) -> Result<Self> {
-        Ok(Self { values: reader.flag()? })
+    fn new(request: Self) -> Result<Self> {
+        Ok(request)
     }
 
-    fn answer(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<Findings> {
+    fn partial(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<Findings> {
         let width = if self.values { shard.width } else { 0 };
         let weighted = shard.batches.iter().any(|batch| batch.weights.is_some());
         let start = || Findings { rows: 0, weighted, weights: Extremes::NONE, columns: vec![Extremes::NONE; width] };
@@ -104,13 +121,18 @@ impl Pass<'_> for Survey {
         a
     }
 
-    fn reply(&self, Findings { rows, weighted, weights, columns }: Findings) -> Reply {
+    fn reply(&self, Findings { rows, weighted, weights, columns }: Findings) -> Self::Reply {
         // Which of 0 and -0 wins a comparison depends on the order of the rows.
-        let each = |field: fn(&Extremes) -> f64| columns.iter().map(move |column| field(column) + 0.0);
-        Reply(vec![rows as f64, weighted.into(), weights.smallest, weights.largest + 0.0])
-            .list(each(|column| column.min))
-            .list(each(|column| column.max))
-            .list(each(|column| column.largest))
-            .list(each(|column| column.smallest))
+        let each = |field: fn(&Extremes) -> f64| columns.iter().map(|column| field(column) + 0.0).collect();
+        Reply {
+            rows,
+            weighted,
+            lightest: weights.smallest,
+            heaviest: weights.largest + 0.0,
+            min: each(|column| column.min),
+            max: each(|column| column.max),
+            largest: each(|column| column.largest),
+            smallest: each(|column| column.smallest),
+        }
     }
 }

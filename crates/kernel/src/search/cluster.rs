@@ -14,12 +14,12 @@ impl CostCurve {
     }
 
     #[inline(always)]
-    fn price<S: Simd>(self, s: S, squared: S::F64) -> S::F64 {
+    fn cost<S: Simd>(self, s: S, squared: S::F64) -> S::F64 {
         squared + squared * (squared * (s.splat(self.0[0]) + squared * s.splat(self.0[1])))
     }
 
     #[inline(always)]
-    pub fn price_one(self, squared: f64) -> f64 {
+    pub fn cost_of_one(self, squared: f64) -> f64 {
         squared + squared * (squared * (self.0[0] + squared * self.0[1]))
     }
 }
@@ -34,7 +34,7 @@ pub struct Departure {
 /// The cost and greatest squared distance of the members that stay.
 pub struct Stayers {
     pub cost: f64,
-    pub reach: f64,
+    pub radius_squared: f64,
 }
 
 #[derive(Clone)]
@@ -93,7 +93,7 @@ impl Cluster {
         departures: &mut Vec<Departure>,
     ) -> Stayers {
         let (dims, zero) = (own.len(), s.splat(0.0));
-        let (mut cost, mut reach) = (zero, zero);
+        let (mut cost, mut radius_squared) = (zero, zero);
         let center = |id: u32| &centers[id as usize * dims..][..dims];
         let (together, alone) = if dims > 3 && S::IN_FLIGHT > 1 { rivals.as_chunks::<4>() } else { (&[][..], rivals) };
         for (at, group) in self.members.groups(dims).enumerate() {
@@ -113,8 +113,8 @@ impl Cluster {
                 best = best.min(squared);
             }
             let staying = zero.select(best.less(home), home);
-            cost = cost + cost_curve.price(s, staying) * weights;
-            reach = reach.max(staying);
+            cost = cost + cost_curve.cost(s, staying) * weights;
+            radius_squared = radius_squared.max(staying);
             let mut leaving = best.less_bits(home);
             while leaving != 0 {
                 let lane = leaving.trailing_zeros() as usize % LANES;
@@ -123,7 +123,7 @@ impl Cluster {
                 leaving &= leaving - 1;
             }
         }
-        Stayers { cost: sum_lanes(cost.lanes()), reach: fold_lanes(reach.lanes(), greater) }
+        Stayers { cost: sum_lanes(cost.lanes()), radius_squared: fold_lanes(radius_squared.lanes(), greater) }
     }
 
     /// What the members would save if there were also a centre at `rival`.

@@ -1,23 +1,23 @@
 //! A list of weighted points that can be scanned a vector at a time, and changed a point at a time.
 use crate::error::{Result, ensure};
-use crate::message::Reader;
 use crate::rows::frame::Metric;
 use crate::simd::{LANES, Line, Simd};
 
-/// The weighted points that a request carries.
-pub struct Summary<'r> {
-    pub metric: Metric,
-    pub dims: usize,
-    points: &'r [f64],
-    weights: &'r [f64],
+message! {
+    /// The weighted points that a request carries.
+    pub struct Summary<'r> {
+        pub metric: Metric,
+        pub dims: usize,
+        points: &'r [f64],
+        weights: &'r [f64],
+    } checked by Self::has_points
 }
 
 impl<'r> Summary<'r> {
-    pub fn read(reader: &mut Reader<'r>) -> Result<Self> {
-        let (metric, dims, points, weights) = (Metric::read(reader)?, reader.count()?, reader.list()?, reader.list()?);
+    fn has_points(&self) -> Result<()> {
+        let Self { dims, points, weights, .. } = *self;
         let whole = dims > 0 && points.len() % dims == 0 && points.len() / dims == weights.len();
-        ensure(whole && weights.iter().any(|&weight| weight > 0.0), "a summary with no points")?;
-        Ok(Self { metric, dims, points, weights })
+        ensure(whole && weights.iter().any(|&weight| weight > 0.0), "a summary with no points")
     }
 
     pub fn heaviest(&self) -> f64 {

@@ -1,6 +1,6 @@
 //! Summary points divided among centres, kept up to date by looking only where something moved.
 //!
-//! A point can prefer another centre only if that centre is within twice its cluster's reach (Xia's ball k-means), so
+//! A point can prefer another centre only if that centre is within twice its cluster's radius (Xia's ball k-means), so
 //! moving one centre costs about the points near it, and can be undone as cheaply.
 use super::cluster::{Cluster, CostCurve, Departure};
 use crate::assign::centers::separation_squared;
@@ -16,7 +16,7 @@ struct Saved {
     cluster: Cluster,
     center: Vec<f64>,
     cost: f64,
-    reach: f64,
+    radius_squared: f64,
 }
 
 pub struct Partition<'w> {
@@ -29,10 +29,10 @@ pub struct Partition<'w> {
     pub centers: Vec<f64>,
     pub costs: Vec<f64>,
     /// No member's squared distance from its centre is greater.
-    pub reaches: Vec<f64>,
+    pub radii_squared: Vec<f64>,
     /// Vector operations so far, by which a search is cut short alike on every machine.
     pub work: u64,
-    /// The centres again, for scanning. Each one's weight is its reach.
+    /// The centres again, for scanning. Each one's weight is its radius_squared.
     center_list: Members,
     moved: Vec<usize>,
     has_moved: Vec<bool>,
@@ -53,7 +53,7 @@ impl<'w> Partition<'w> {
             clusters: Vec::new(),
             centers: Vec::new(),
             costs: Vec::new(),
-            reaches: Vec::new(),
+            radii_squared: Vec::new(),
             work: 0,
             center_list: Members::new(summary.dims),
             moved: Vec::new(),
@@ -82,7 +82,7 @@ impl<'w> Partition<'w> {
         self.clusters.push(Cluster::new(self.dims));
         self.centers.extend(point);
         self.costs.push(0.0);
-        self.reaches.push(0.0);
+        self.radii_squared.push(0.0);
         self.center_list.push(point, 0.0);
         self.has_moved.push(true);
         self.rivals.push(Vec::new());
@@ -91,26 +91,26 @@ impl<'w> Partition<'w> {
 
     pub fn move_center(&mut self, id: usize, point: &[f64]) {
         self.save(id);
-        let radius = self.reaches[id].sqrt() + separation_squared(self.center(id), point).sqrt();
+        let radius = self.radii_squared[id].sqrt() + separation_squared(self.center(id), point).sqrt();
         self.centers[id * self.dims..][..self.dims].copy_from_slice(point);
-        self.set_reach(id, radius * radius);
+        self.set_radius_squared(id, radius * radius);
         if !std::mem::replace(&mut self.has_moved[id], true) {
             self.moved.push(id);
         }
     }
 
-    fn set_reach(&mut self, id: usize, reach: f64) {
-        self.reaches[id] = reach;
-        self.center_list.set(id, &self.centers[id * self.dims..][..self.dims], reach);
+    fn set_radius_squared(&mut self, id: usize, radius_squared: f64) {
+        self.radii_squared[id] = radius_squared;
+        self.center_list.set(id, &self.centers[id * self.dims..][..self.dims], radius_squared);
     }
 
-    /// The clusters that could lose points to a centre at `point`, and those within twice the root of `reach` of it,
+    /// The clusters that could lose points to a centre at `point`, and those within twice the root of `radius_squared` of it,
     /// each with its squared distance.
-    pub fn neighbors(&self, point: &[f64], reach: f64, found: &mut Vec<(usize, f64)>) {
+    pub fn neighbors(&self, point: &[f64], radius_squared: f64, found: &mut Vec<(usize, f64)>) {
         found.clear();
         with_simd!(self.level, |s| for (at, group) in self.center_list.groups(self.dims).enumerate() {
             let squared = squared_to(s, group, point);
-            let mut near = squared.less_bits(s.load(&group[0].0).max(s.splat(reach)) * s.splat(4.0));
+            let mut near = squared.less_bits(s.load(&group[0].0).max(s.splat(radius_squared)) * s.splat(4.0));
             while near != 0 {
                 let lane = near.trailing_zeros() as usize % LANES;
                 found.push((at * LANES + lane, squared.lanes()[lane]));
@@ -127,13 +127,13 @@ impl<'w> Partition<'w> {
         let workers = self.workers;
         for at in (0..due.len()).take_while(|_| !workers.cancelled()) {
             let id = due[at];
-            self.neighbors(self.center(id), self.reaches[id], &mut near);
+            self.neighbors(self.center(id), self.radii_squared[id], &mut near);
             self.work += (self.count().div_ceil(LANES) * self.dims + near.len()) as u64;
             for &(other, squared) in near.iter().filter(|(other, _)| *other != id) {
-                if squared < 4.0 * self.reaches[id] {
+                if squared < 4.0 * self.radii_squared[id] {
                     self.rivals[id].push(other as u32);
                 }
-                if !self.has_moved[other] && squared < 4.0 * self.reaches[other] {
+                if !self.has_moved[other] && squared < 4.0 * self.radii_squared[other] {
                     due.extend(self.rivals[other].is_empty().then_some(other));
                     self.rivals[other].push(id as u32);
                 }
@@ -160,7 +160,7 @@ impl<'w> Partition<'w> {
             if std::mem::take(&mut self.has_moved[id]) || !departures.is_empty() {
                 self.save(id);
                 self.costs[id] = stayers.cost;
-                self.set_reach(id, stayers.reach);
+                self.set_radius_squared(id, stayers.radius_squared);
             }
             if !departures.is_empty() {
                 self.clusters[id].release(&departures, &mut moving);
@@ -176,12 +176,12 @@ impl<'w> Partition<'w> {
                 changed.push(to);
             }
             self.clusters[to].admit(&mover[1..], mover[0]);
-            self.costs[to] += mover[0] * cost_curve.price_one(arrival.squared);
-            self.reaches[to] = greater(self.reaches[to], arrival.squared);
+            self.costs[to] += mover[0] * cost_curve.cost_of_one(arrival.squared);
+            self.radii_squared[to] = greater(self.radii_squared[to], arrival.squared);
         }
         changed.sort_unstable();
         changed.dedup();
-        changed.iter().for_each(|&id| self.set_reach(id, self.reaches[id]));
+        changed.iter().for_each(|&id| self.set_radius_squared(id, self.radii_squared[id]));
         changed
     }
 
@@ -191,7 +191,7 @@ impl<'w> Partition<'w> {
             && !std::mem::replace(&mut self.is_saved[id], true)
         {
             let (cluster, center) = (self.clusters[id].clone(), self.centers[id * self.dims..][..self.dims].to_vec());
-            saved.push(Saved { id, cluster, center, cost: self.costs[id], reach: self.reaches[id] });
+            saved.push(Saved { id, cluster, center, cost: self.costs[id], radius_squared: self.radii_squared[id] });
         }
     }
 
@@ -207,10 +207,11 @@ impl<'w> Partition<'w> {
 
     /// Returns to the checkpoint. No move may be waiting for `reassign`.
     pub fn undo(&mut self) {
-        for Saved { id, cluster, center, cost, reach } in self.saved.replace(Vec::new()).into_iter().flatten() {
+        for Saved { id, cluster, center, cost, radius_squared } in self.saved.replace(Vec::new()).into_iter().flatten()
+        {
             (self.clusters[id], self.costs[id], self.is_saved[id]) = (cluster, cost, false);
             self.centers[id * self.dims..][..self.dims].copy_from_slice(&center);
-            self.set_reach(id, reach);
+            self.set_radius_squared(id, radius_squared);
         }
     }
 }

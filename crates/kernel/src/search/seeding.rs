@@ -48,7 +48,7 @@ impl Partition<'_> {
     /// The point that is farthest from every centre.
     pub fn farthest_point(&self) -> Option<Vec<f64>> {
         let greatest = |values: &[f64]| (0..values.len()).max_by(|&a, &b| values[a].total_cmp(&values[b]));
-        let id = greatest(&self.reaches)?;
+        let id = greatest(&self.radii_squared)?;
         Some(self.clusters[id].members.point(greatest(&self.member_distances(id, false))?).collect())
     }
 }

@@ -86,7 +86,7 @@ impl Partition<'_> {
             let partner = self.clusters[other].weight;
             if other == id { f64::INFINITY } else { squared * weight * partner / (weight + partner) }
         };
-        self.neighbors(self.center(id), self.reaches[id], near);
+        self.neighbors(self.center(id), self.radii_squared[id], near);
         if near.len() < 2 {
             self.neighbors(self.center(id), f64::INFINITY, near);
         }

@@ -47,7 +47,7 @@ register! {
     |mask| _mm256_movemask_ps(mask) as u32,
 }
 
-whole_register! {
+i32_register! {
     __m256i, 8, _mm256_set1_epi32, _mm256_add_epi32,
     |a, b| _mm256_madd_epi16(a, b),
     _mm256_min_epi32, _mm256_max_epi32, _mm256_and_si256, _mm256_or_si256,

@@ -81,7 +81,7 @@ register! {
     |mask| mask.into(),
 }
 
-whole_register! {
+i32_register! {
     __m512i, 16, _mm512_set1_epi32, _mm512_add_epi32,
     |a, b| _mm512_madd_epi16(a, b),
     _mm512_min_epi32, _mm512_max_epi32, _mm512_and_si512, _mm512_or_si512,

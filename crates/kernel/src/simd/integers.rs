@@ -18,7 +18,7 @@ pub trait I32Register: Copy {
 }
 
 /// Implements [`I32Register`] from one function or closure per method, in the trait's order.
-macro_rules! whole_register {
+macro_rules! i32_register {
     ($register:ty, $lanes:expr, $splat:expr, $add:expr, |$a:ident, $b:ident| $dot_halves:expr,
      $min:expr, $max:expr, $and:expr, $or:expr, |$left:ident, $right:ident| $greater_bits:expr $(,)?) => {
         // SAFETY: each method passes the trait's requirements on to its caller.

@@ -72,13 +72,13 @@ pub trait Simd: Copy {
     }
 
     #[inline(always)]
-    fn splat_whole(self, value: i32) -> Self::I32 {
+    fn splat_i32(self, value: i32) -> Self::I32 {
         // SAFETY: as for `splat`.
         unsafe { Self::I32::splat(value) }
     }
 
     #[inline(always)]
-    fn load_whole(self, lanes: &I32Lanes) -> Self::I32 {
+    fn load_i32(self, lanes: &I32Lanes) -> Self::I32 {
         // SAFETY: as for `splat`.
         unsafe { Self::I32::load(lanes) }
     }

@@ -37,7 +37,7 @@ register! {
     |mask| vaddvq_u32(vandq_u32(mask, vld1q_u32([1, 2, 4, 8].as_ptr()))),
 }
 
-whole_register! {
+i32_register! {
     int32x4_t, 4, vdupq_n_s32, vaddq_s32,
     |a, b| {
         let (a, b) = (vreinterpretq_s16_s32(a), vreinterpretq_s16_s32(b));

@@ -37,7 +37,7 @@ macro_rules! scalar_register {
 scalar_register!(f64);
 scalar_register!(f32);
 
-whole_register! {
+i32_register! {
     i32, 1, std::convert::identity, i32::wrapping_add,
     |a, b| (i32::from(a as i16) * i32::from(b as i16)).wrapping_add((a >> 16) * (b >> 16)),
     Ord::min, Ord::max, |a, b| a & b, |a, b| a | b,

@@ -56,7 +56,7 @@ wrapped_register! {
     f32x4_sqrt, f32x4_lt, f32x4_eq, i32x4_bitmask
 }
 
-whole_register! {
+i32_register! {
     v128, 4, i32x4_splat, i32x4_add,
     |a, b| i32x4_dot_i16x8(a, b),
     i32x4_min, i32x4_max, v128_and, v128_or,

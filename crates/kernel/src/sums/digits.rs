@@ -51,7 +51,7 @@ impl Layout {
         self.starts[self.terms()]
     }
 
-    /// The cache lines of an account.
+    /// The cache lines of a slot.
     #[inline(always)]
     pub fn lines(&self) -> usize {
         (self.digits() + self.terms() + 1).div_ceil(LANES)

@@ -1,4 +1,4 @@
-//! Sums that do not depend on order, one account per cluster or cell.
+//! Sums that do not depend on order, one slot per cluster or cell.
 use crate::rows::tile::{BLOCK, Block, GROUPS};
 use crate::simd::{LANES, Level, Line, Simd, Vector};
 use crate::sums::digits::{Layout, LineCuts, MOST_LIMBS, balance, power_of_two, unit_exponent};
@@ -9,10 +9,10 @@ const ROWS_BETWEEN_CARRIES: i64 = 1 << 16;
 /// With more owners than this in a tile, adding row by row beats one masked sum per owner.
 const FEW_OWNERS: usize = 5;
 
-/// An account for each row of a tile.
-pub type Accounts = [u32; BLOCK];
+/// A slot for each row of a tile.
+pub type Slots = [u32; BLOCK];
 
-/// One account of sums per cluster or cell. An account fills whole vectors: its digits, a carry word per term, and
+/// One slot of sums per cluster or cell. A slot fills whole vectors: its digits, a carry word per term, and
 /// last a count of the rows added since it carried.
 #[derive(Clone, BorshSerialize, BorshDeserialize)]
 pub struct ExactSums {
@@ -25,14 +25,14 @@ pub struct ExactSums {
 }
 
 impl ExactSums {
-    pub fn new(layout: Layout, accounts: usize) -> Self {
-        let lines = vec![Line::default(); accounts * layout.lines()];
+    pub fn new(layout: Layout, slots: usize) -> Self {
+        let lines = vec![Line::default(); slots * layout.lines()];
         Self { layout, lines, scratch: Vec::new(), cuts: Vec::new() }
     }
 
-    /// No accounts, and room to open so many.
-    pub fn with_room(layout: Layout, accounts: usize) -> Self {
-        Self { lines: Vec::with_capacity(accounts * layout.lines()), ..Self::new(layout, 0) }
+    /// No slots, and room to open so many.
+    pub fn with_capacity(layout: Layout, slots: usize) -> Self {
+        Self { lines: Vec::with_capacity(slots * layout.lines()), ..Self::new(layout, 0) }
     }
 
     pub fn layout(&self) -> &Layout {
@@ -40,14 +40,14 @@ impl ExactSums {
     }
 
     #[inline(always)]
-    fn words(&self, account: usize) -> &[i64] {
-        Line::flatten(&self.lines[account * self.layout.lines()..][..self.layout.lines()])
+    fn words(&self, slot: usize) -> &[i64] {
+        Line::flatten(&self.lines[slot * self.layout.lines()..][..self.layout.lines()])
     }
 
-    /// Lets `change` add at most a unit's rows, or another account, and then carries if that is due.
+    /// Lets `change` add at most a unit's rows, or another slot, and then carries if that is due.
     #[inline(always)]
-    fn update(&mut self, account: usize, rows: usize, change: impl FnOnce(&mut [i64])) {
-        let words = Line::flatten_mut(&mut self.lines[account * self.layout.lines()..][..self.layout.lines()]);
+    fn update(&mut self, slot: usize, rows: usize, change: impl FnOnce(&mut [i64])) {
+        let words = Line::flatten_mut(&mut self.lines[slot * self.layout.lines()..][..self.layout.lines()]);
         change(words);
         words[words.len() - 1] += rows as i64;
         if words[words.len() - 1] > ROWS_BETWEEN_CARRIES {
@@ -59,40 +59,40 @@ impl ExactSums {
         }
     }
 
-    pub fn accounts(&self) -> usize {
+    pub fn slots(&self) -> usize {
         self.lines.len() / self.layout.lines()
     }
 
-    pub fn open_account(&mut self) -> u32 {
+    pub fn open_slot(&mut self) -> u32 {
         self.lines.resize(self.lines.len() + self.layout.lines(), Line::default());
-        self.accounts() as u32 - 1
+        self.slots() as u32 - 1
     }
 
     /// Adds digits that sum at most `rows` rows.
     #[inline(always)]
-    pub fn add_digits(&mut self, account: usize, digits: &[i64], rows: usize) {
-        self.update(account, rows, |words| words.iter_mut().zip(digits).for_each(|(word, digit)| *word += digit));
+    pub fn add_digits(&mut self, slot: usize, digits: &[i64], rows: usize) {
+        self.update(slot, rows, |words| words.iter_mut().zip(digits).for_each(|(word, digit)| *word += digit));
     }
 
-    /// Adds a whole tile to one account.
-    pub fn add_tile(&mut self, level: Level, terms: &[Block], account: usize) {
-        self.add_masked(level, terms, None, account);
+    /// Adds a whole tile to one slot.
+    pub fn add_tile(&mut self, level: Level, terms: &[Block], slot: usize) {
+        self.add_masked(level, terms, None, slot);
     }
 
-    fn add_masked(&mut self, level: Level, terms: &[Block], labels: Option<&Block>, account: usize) {
+    fn add_masked(&mut self, level: Level, terms: &[Block], labels: Option<&Block>, slot: usize) {
         let mut digits = std::mem::take(&mut self.scratch);
         digits.resize(self.layout.digits(), 0);
         match labels {
             None => with_simd!(level, |s| self.layout.sum(s, terms, None, &mut digits)),
             Some(labels) => {
-                with_simd!(level, |s| self.layout.sum(s, terms, Some((labels, account as f64)), &mut digits))
+                with_simd!(level, |s| self.layout.sum(s, terms, Some((labels, slot as f64)), &mut digits))
             }
         }
-        self.add_digits(account, &digits, BLOCK);
+        self.add_digits(slot, &digits, BLOCK);
         self.scratch = digits;
     }
 
-    /// Adds each row of a tile to the account that its label names.
+    /// Adds each row of a tile to the slot that its label names.
     /// `total`, the digits of the whole tile, spares one sum where it is known, and is used up.
     pub fn add_labelled(&mut self, level: Level, terms: &[Block], labels: &Block, total: Option<&mut [i64]>) {
         match (with_simd!(level, |s| few_owners(s, labels)), total) {
@@ -108,39 +108,38 @@ impl ExactSums {
                 owners[..count].iter().for_each(|&owner| self.add_masked(level, terms, Some(labels), owner));
             }
             (None, _) => {
-                self.post(level, terms, u128::MAX, &with_simd!(level, |_| labels.integers()), None);
+                self.accumulate(level, terms, u128::MAX, &with_simd!(level, |_| labels.integers()), None);
             }
         }
     }
 
-    /// Adds the tile's `rows`, given as bits, to the accounts in `to`, and takes them out of those in `from`.
-    /// Any other row must have no terms, or the same account in both.
-    pub fn post(&mut self, level: Level, terms: &[Block], rows: u128, to: &Accounts, from: Option<&Accounts>) {
+    /// Adds the tile's `rows`, given as bits, to the slots in `to`, and takes them out of those in `from`.
+    /// Any other row must have no terms, or the same slot in both.
+    pub fn accumulate(&mut self, level: Level, terms: &[Block], rows: u128, to: &Slots, from: Option<&Slots>) {
         if self.cuts.is_empty() {
             self.cuts = self.layout.cuts();
         }
         match from {
-            None => with_simd!(level, |s| self.post_with(s, terms, rows, to, None)),
-            Some(from) => with_simd!(level, |s| self.post_with(s, terms, rows, to, Some(from))),
+            None => with_simd!(level, |s| self.accumulate_with(s, terms, rows, to, None)),
+            Some(from) => with_simd!(level, |s| self.accumulate_with(s, terms, rows, to, Some(from))),
         }
         let (lines_apart, mut most) = (self.layout.lines(), 0);
-        let accounts = std::iter::once(to).chain(from).flatten();
-        for &account in accounts.clone() {
-            let count = &mut self.lines[(account as usize + 1) * lines_apart - 1].0[LANES - 1];
+        let slots = std::iter::once(to).chain(from).flatten();
+        for &slot in slots.clone() {
+            let count = &mut self.lines[(slot as usize + 1) * lines_apart - 1].0[LANES - 1];
             *count += 1;
             most = most.max(*count);
         }
         if most > ROWS_BETWEEN_CARRIES {
-            accounts.for_each(|&account| self.update(account as usize, 0, |_| ()));
+            slots.for_each(|&slot| self.update(slot as usize, 0, |_| ()));
         }
     }
 
     #[inline(always)]
-    fn post_with<S: Simd>(&mut self, s: S, terms: &[Block], rows: u128, to: &Accounts, from: Option<&Accounts>) {
+    fn accumulate_with<S: Simd>(&mut self, s: S, terms: &[Block], rows: u128, to: &Slots, from: Option<&Slots>) {
         let (lines, lines_apart) = (&mut self.lines[..], self.layout.lines());
         for group in (0..GROUPS).filter(|group| (rows >> (group * LANES)) as u8 != 0) {
-            let starts =
-                |accounts: &Accounts| accounts.as_chunks::<LANES>().0[group].map(|id| id as usize * lines_apart);
+            let starts = |slots: &Slots| slots.as_chunks::<LANES>().0[group].map(|id| id as usize * lines_apart);
             let (to, from, mut rest) = (starts(to), from.map(starts), s.splat(0.0));
             for (line, cuts) in self.cuts.iter().enumerate() {
                 let lines = &mut lines[line..];
@@ -156,18 +155,18 @@ impl ExactSums {
         }
     }
 
-    pub fn add_account(&mut self, account: usize, other: &Self, from: usize) {
-        self.add_digits(account, other.words(from), 0);
+    pub fn add_slot(&mut self, slot: usize, other: &Self, from: usize) {
+        self.add_digits(slot, other.words(from), 0);
     }
 
     pub fn merge(mut self, other: Self) -> Self {
-        (0..self.accounts()).for_each(|account| self.add_account(account, &other, account));
+        (0..self.slots()).for_each(|slot| self.add_slot(slot, &other, slot));
         self
     }
 
     /// A sum to twice the precision of f64, as a high and a low part.
-    fn wide(&self, account: usize, term: usize) -> (f64, f64) {
-        let words = self.words(account);
+    fn wide(&self, slot: usize, term: usize) -> (f64, f64) {
+        let words = self.words(slot);
         let limbs = self.layout.limbs[term];
         let mut digits = [0; MOST_LIMBS + 1];
         digits[1..=limbs].copy_from_slice(&words[self.layout.starts[term]..][..limbs]);
@@ -182,14 +181,14 @@ impl ExactSums {
         (high, low)
     }
 
-    pub fn total(&self, account: usize, term: usize) -> f64 {
-        let (high, low) = self.wide(account, term);
+    pub fn total(&self, slot: usize, term: usize) -> f64 {
+        let (high, low) = self.wide(slot, term);
         high + low
     }
 
     /// A term divided by the weight in term 0, or 0 with no weight. The mean of equal values is that value.
-    pub fn mean(&self, account: usize, term: usize) -> f64 {
-        let ((sum, sum_low), (weight, weight_low)) = (self.wide(account, term), self.wide(account, 0));
+    pub fn mean(&self, slot: usize, term: usize) -> f64 {
+        let ((sum, sum_low), (weight, weight_low)) = (self.wide(slot, term), self.wide(slot, 0));
         if weight == 0.0 {
             return 0.0;
         }

@@ -31,7 +31,7 @@ impl Grade {
         if axis < self.axes { ((self.fineness + self.axes - 1 - axis) / self.axes) as i32 } else { 0 }
     }
 
-    /// SparseGrid to a length of 1.
+    /// Cells to a length of 1.
     pub fn scale(self, axis: usize) -> f64 {
         power_of_two(self.halvings(axis))
     }
@@ -83,43 +83,42 @@ impl Hasher for Unchanged {
 #[derive(BorshSerialize, BorshDeserialize)]
 pub struct SparseGrid {
     pub grade: Grade,
-    /// Each account's cell.
+    /// Each slot's cell.
     pub keys: Vec<Key>,
-    pub ledger: ExactSums,
+    pub sums: ExactSums,
     /// The reverse of `keys`, which is not sent between shards.
     #[borsh(skip)]
-    accounts: HashMap<Nearby, u32, BuildHasherDefault<Unchanged>>,
+    slots: HashMap<Nearby, u32, BuildHasherDefault<Unchanged>>,
 }
 
 impl SparseGrid {
     /// With room for `expected` cells.
     pub fn new(grade: Grade, layout: Layout, expected: usize) -> Self {
-        let accounts = HashMap::with_capacity_and_hasher(expected, Default::default());
-        Self { grade, keys: Vec::with_capacity(expected), ledger: ExactSums::with_room(layout, 2 * expected), accounts }
+        let slots = HashMap::with_capacity_and_hasher(expected, Default::default());
+        Self { grade, keys: Vec::with_capacity(expected), sums: ExactSums::with_capacity(layout, 2 * expected), slots }
     }
 
     #[inline]
-    pub fn account(&mut self, key: Key) -> u32 {
-        *self.accounts.entry(Nearby(key)).or_insert_with(|| {
+    pub fn slot(&mut self, key: Key) -> u32 {
+        *self.slots.entry(Nearby(key)).or_insert_with(|| {
             self.keys.push(key);
-            self.ledger.open_account()
+            self.sums.open_slot()
         })
     }
 
     fn absorb(&mut self, finer: &Self) {
-        let indexed = self.accounts.len();
-        self.accounts.extend(self.keys.iter().zip(0..).skip(indexed).map(|(&key, account)| (Nearby(key), account)));
+        let indexed = self.slots.len();
+        self.slots.extend(self.keys.iter().zip(0..).skip(indexed).map(|(&key, slot)| (Nearby(key), slot)));
         let coarsen = finer.grade.towards(self.grade);
         for (from, &key) in finer.keys.iter().enumerate() {
-            let account = self.account(coarsen(key));
-            self.ledger.add_account(account as usize, &finer.ledger, from);
+            let slot = self.slot(coarsen(key));
+            self.sums.add_slot(slot as usize, &finer.sums, from);
         }
     }
 
     pub fn coarsen_to(&mut self, fineness: usize) {
         if fineness < self.grade.fineness {
-            let mut coarser =
-                Self::new(Grade { fineness, ..self.grade }, self.ledger.layout().clone(), self.keys.len());
+            let mut coarser = Self::new(Grade { fineness, ..self.grade }, self.sums.layout().clone(), self.keys.len());
             coarser.absorb(self);
             *self = coarser;
         }

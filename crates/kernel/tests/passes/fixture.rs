@@ -1,5 +1,7 @@
 //! Seeded rows, the ways to store them, and requests as TypeScript writes them.
-use geocluster_kernel::{Batch, Level, OneThread, Shard, SourceRows, Workers, compute, curve_order, finish, merge};
+use geocluster_kernel::{
+    Batch, Level, OneThread, PROTOCOL_VERSION, Shard, SourceRows, Workers, compute, curve_order, finish, merge,
+};
 
 pub struct Dice(pub u64);
 
@@ -28,6 +30,19 @@ impl Workers for Threads {
 
 pub fn list(values: &[f64]) -> Vec<f64> {
     [&[values.len() as f64], values].concat()
+}
+
+/// The start of a request.
+pub fn header(name: &str) -> Vec<f64> {
+    [vec![PROTOCOL_VERSION.into()], list(&name.bytes().map(f64::from).collect::<Vec<_>>())].concat()
+}
+
+pub fn none() -> Vec<f64> {
+    vec![0.0]
+}
+
+pub fn some(fields: &[Vec<f64>]) -> Vec<f64> {
+    [vec![1.0], fields.concat()].concat()
 }
 
 pub fn lists(mut reply: &[f64], count: usize) -> Vec<Vec<f64>> {
@@ -92,10 +107,10 @@ impl Fixture {
         if self.metric == COLUMNS { self.values.len() } else { 3 }
     }
 
-    pub fn request(&self, kind: u8, rest: &[Vec<f64>]) -> Vec<f64> {
+    pub fn request(&self, name: &str, rest: &[Vec<f64>]) -> Vec<f64> {
         let width = self.values.len();
         let weights = vec![self.weights.is_some().into(), 1.0, 2.0];
-        [vec![kind.into(), self.metric], list(&vec![0.0; width]), list(&vec![1.0; width]), weights, rest.concat()]
+        [header(name), vec![self.metric], list(&vec![0.0; width]), list(&vec![1.0; width]), weights, rest.concat()]
             .concat()
     }
 
@@ -104,7 +119,8 @@ impl Fixture {
         let used: Vec<usize> =
             (0..self.len()).filter(|&row| self.used.as_ref().is_none_or(|used| used[row] == 1)).collect();
         let column = |column: &Vec<f64>| list(&used.iter().map(|&row| column[row]).collect::<Vec<_>>());
-        let request = self.request(8, &self.values.iter().map(column).collect::<Vec<_>>());
+        let request =
+            self.request("points", &[vec![self.values.len() as f64], self.values.iter().flat_map(column).collect()]);
         let points = compute(Level::best(), &request, &OneThread).unwrap();
         let weights = used.iter().map(|&row| self.weights.as_ref().map_or(1.0, |weights| weights[row]));
         points[1..].chunks(self.dims()).map(<[f64]>::to_vec).zip(weights).collect()
@@ -155,12 +171,12 @@ pub struct Stored {
 }
 
 impl Stored {
-    pub fn ask(&mut self, request: &[f64]) -> Vec<f64> {
+    pub fn run_pass(&mut self, request: &[f64]) -> Vec<f64> {
         if let [shard] = &mut self.shards[..] {
-            return shard.ask(request, &self.workers).unwrap();
+            return shard.run_pass(request, &self.workers).unwrap();
         }
-        let answers = self.shards.iter_mut().map(|shard| shard.answer(request, &self.workers).unwrap());
-        finish(request, &answers.reduce(|a, b| merge(request, &b, &a).unwrap()).unwrap()).unwrap()
+        let partials = self.shards.iter_mut().map(|shard| shard.partial(request, &self.workers).unwrap());
+        finish(request, &partials.reduce(|a, b| merge(request, &b, &a).unwrap()).unwrap()).unwrap()
     }
 }
 
@@ -173,10 +189,10 @@ impl Everywhere {
     }
 
     /// The reply, which must have the same bits from all.
-    pub fn ask(&mut self, request: &[f64]) -> Vec<f64> {
-        let replies: Vec<Vec<f64>> = self.0.iter_mut().map(|stored| stored.ask(request)).collect();
+    pub fn run_pass(&mut self, request: &[f64]) -> Vec<f64> {
+        let replies: Vec<Vec<f64>> = self.0.iter_mut().map(|stored| stored.run_pass(request)).collect();
         for (at, reply) in replies.iter().enumerate() {
-            assert!(bits(reply) == bits(&replies[0]), "storage {at} differs on pass {}", request[0]);
+            assert!(bits(reply) == bits(&replies[0]), "storage {at} differs");
         }
         replies[0].clone()
     }

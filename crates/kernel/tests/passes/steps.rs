@@ -15,7 +15,7 @@ fn check_against_naive(rows: &Fixture, k: usize, steps: usize) {
             sums[id * dims..].iter_mut().zip(point).for_each(|(sum, value)| *sum += weight * value);
         }
         let mean = |(at, sum): (usize, &f64)| if weights[at / dims] > 0.0 { sum / weights[at / dims] } else { 0.0 };
-        let reply = lists(&everywhere.ask(&rows.request(5, &[list(&centers)])), 2);
+        let reply = lists(&everywhere.run_pass(&rows.request("step", &[list(&centers)])), 2);
         assert_close(&reply[1], &weights, 1e-12);
         assert_close(&reply[0], &sums.iter().enumerate().map(mean).collect::<Vec<_>>(), 1e-12);
         centers = reply[0].clone();
@@ -32,14 +32,14 @@ fn check_against_naive(rows: &Fixture, k: usize, steps: usize) {
         }
         expected[4][id] = distance.max(expected[4][id]);
     }
-    let found = lists(&everywhere.ask(&rows.request(6, &[list(&centers), list(&centers)])), 5);
+    let found = lists(&everywhere.run_pass(&rows.request("statistics", &[list(&centers), some(&[list(&centers)])])), 5);
     assert_eq!(found[0], expected[0]);
     assert_close(&found.concat(), &expected.concat(), 1e-11);
 
     let mut by_distance: Vec<f64> =
         points.iter().filter(|(_, weight)| *weight > 0.0).map(|(point, _)| nearest(point, &centers).1).collect();
     by_distance.sort_by(f64::total_cmp);
-    let farthest = &lists(&everywhere.ask(&rows.request(7, &[list(&centers), vec![3.0]])), 1)[0];
+    let farthest = &lists(&everywhere.run_pass(&rows.request("farthest", &[list(&centers), vec![3.0]])), 1)[0];
     let found = farthest.get(..dims).map_or(0.0, |point| nearest(point, &centers).1);
     assert_eq!(found, by_distance[by_distance.len() - 1]);
 }
@@ -81,7 +81,7 @@ fn many_centres_and_many_columns_equal_the_naive_step() {
 }
 
 #[test]
-fn the_first_look_yields_where_f32_cannot_tell_centres_apart() {
+fn the_prefilter_yields_where_f32_cannot_tell_centres_apart() {
     for (metric, width, k, spread) in
         [(COLUMNS, 6, 8, 1e-9), (COLUMNS, 2, 40, 1e-9), (COLUMNS, 3, 40, 1e-3), (CHORD, 2, 40, 1e-5)]
     {
@@ -94,7 +94,7 @@ fn the_first_look_yields_where_f32_cannot_tell_centres_apart() {
 }
 
 #[test]
-fn the_sketch_follows_rows_that_drift_shrink_and_stray() {
+fn quantising_follows_rows_that_drift_shrink_and_stray() {
     for (width, k) in [(4, 64), (7, 9)] {
         let mut rows = Fixture::clumps(COLUMNS, width, 30_000, false, 11);
         for column in &mut rows.values {
@@ -109,7 +109,7 @@ fn the_sketch_follows_rows_that_drift_shrink_and_stray() {
 }
 
 #[test]
-fn the_sketch_notices_moves_far_smaller_than_its_steps() {
+fn quantising_notices_moves_far_smaller_than_its_steps() {
     for width in [4, 13, 200] {
         let mut dice = Dice(width as u64);
         let center: Vec<f64> = (0..width).map(|_| dice.roll() - 0.5).collect();
@@ -128,7 +128,7 @@ fn the_sketch_notices_moves_far_smaller_than_its_steps() {
             let centers = [1.0, -1.0].map(|side| center.iter().map(move |value| value * (side + shift)));
             let centers: Vec<f64> = centers.into_iter().flatten().collect();
             let firsts = points.iter().filter(|(point, _)| nearest(point, &centers).0 == 0).count();
-            assert_eq!(lists(&everywhere.ask(&rows.request(5, &[list(&centers)])), 2)[1][0], firsts as f64);
+            assert_eq!(lists(&everywhere.run_pass(&rows.request("step", &[list(&centers)])), 2)[1][0], firsts as f64);
         }
     }
 }
@@ -138,19 +138,20 @@ fn the_mean_of_many_equal_values_is_that_value() {
     let values = [0.1, -0.999_999_999_999_9, 1.0, 1e-9];
     let rows =
         Fixture { metric: COLUMNS, values: values.map(|value| vec![value; 600_001]).into(), weights: None, used: None };
-    let reply = rows.storages(Level::best())[0].ask(&rows.request(5, &[list(&[0.0; 4])]));
+    let reply = rows.storages(Level::best())[0].run_pass(&rows.request("step", &[list(&[0.0; 4])]));
     assert_eq!(lists(&reply, 2), [values.to_vec(), vec![600_001.0]]);
 }
 
 #[test]
 fn counts_and_sums_hold_past_two_to_the_32_rows() {
     let rows = Fixture::clumps(COLUMNS, 2, 1000, false, 2);
-    let request = rows.request(6, &[list(&[0.25, 0.5]), list(&[])]);
+    let request = rows.request("statistics", &[list(&[0.25, 0.5]), none()]);
     let batch = Batch::borrowed(rows.values.iter().map(Vec::as_slice));
-    let once = Shard::new(Level::best(), 2, vec![batch]).unwrap().answer(&request, &OneThread).unwrap();
-    let doubled = (0..30).fold(once.clone(), |answer, _| geocluster_kernel::merge(&request, &answer, &answer).unwrap());
+    let once = Shard::new(Level::best(), 2, vec![batch]).unwrap().partial(&request, &OneThread).unwrap();
+    let doubled =
+        (0..30).fold(once.clone(), |partial, _| geocluster_kernel::merge(&request, &partial, &partial).unwrap());
     let [once, doubled] =
-        [once, doubled].map(|answer| lists(&geocluster_kernel::finish(&request, &answer).unwrap(), 3).concat());
+        [once, doubled].map(|partial| lists(&geocluster_kernel::finish(&request, &partial).unwrap(), 3).concat());
     assert_eq!(doubled, once.iter().map(|total| total * f64::from(1 << 30)).collect::<Vec<_>>());
     assert_eq!(doubled[0], 1000.0 * f64::from(1 << 30));
 }
@@ -172,14 +173,15 @@ fn unit_vectors_and_arcs_match_the_standard_library() {
     let exact: Vec<f64> = points[20_000..].iter().flat_map(|(point, _)| point.clone()).collect();
     assert_eq!(bits(&exact), bits(&[0.0, 0.0, 1.0, 0.0, 0.0, -1.0, -1.0, 0.0, 0.0, -1.0, 0.0, 0.0]));
 
-    let from_pole = rows.request(9, &[list(&[0.0, 0.0, 1.0]), vec![1.0], list(&rows.values[0]), list(&rows.values[1])]);
+    let from_pole =
+        rows.request("assign", &[list(&[0.0, 0.0, 1.0]), vec![1.0, 2.0], list(&rows.values[0]), list(&rows.values[1])]);
     let arcs: Vec<f64> = rows.values[0].iter().map(|lat| (90.0 - lat).to_radians()).collect();
     for level in Level::available() {
         assert_close(&lists(&compute(level, &from_pole, &OneThread).unwrap(), 2)[1], &arcs, 1e-11);
     }
 }
 
-/// Says to stop after so many times of asking.
+/// Says to stop after so many checks.
 struct Impatient(AtomicUsize);
 
 impl Workers for Impatient {
@@ -200,22 +202,31 @@ impl Workers for Impatient {
 fn a_cancelled_step_leaves_the_shard_as_good_as_new() {
     let rows = Fixture::clumps(COLUMNS, 5, 40_000, false, 4);
     let centers = rows.some_centers(8);
-    let [first, second] = [&centers[..20], &centers[20..]].map(|centers| rows.request(5, &[list(centers)]));
+    let [first, second] = [&centers[..20], &centers[20..]].map(|centers| rows.request("step", &[list(centers)]));
     let batch = Batch::borrowed(rows.values.iter().map(Vec::as_slice));
     let mut shard = Shard::new(Level::best(), 5, vec![batch]).unwrap();
-    shard.ask(&first, &OneThread).unwrap();
-    assert_eq!(shard.ask(&second, &Impatient(AtomicUsize::new(12))), Err(Error::Cancelled));
-    assert_eq!(shard.ask(&second, &OneThread).unwrap(), rows.storages(Level::best())[0].ask(&second));
+    shard.run_pass(&first, &OneThread).unwrap();
+    assert_eq!(shard.run_pass(&second, &Impatient(AtomicUsize::new(12))), Err(Error::Cancelled));
+    assert_eq!(shard.run_pass(&second, &OneThread).unwrap(), rows.storages(Level::best())[0].run_pass(&second));
 }
 
 #[test]
-fn a_request_cut_anywhere_is_an_error() {
+fn a_request_that_is_cut_extended_or_unknown_is_an_error() {
     let rows = Fixture::clumps(COLUMNS, 2, 10, false, 1);
-    let request = rows.request(5, &[list(&rows.some_centers(2))]);
+    let request = rows.request("step", &[list(&rows.some_centers(2))]);
     let mut shard = Shard::new(Level::best(), 2, Vec::new()).unwrap();
     for length in 0..request.len() {
-        assert!(matches!(shard.ask(&request[..length], &OneThread), Err(Error::Malformed(_))));
+        assert!(matches!(shard.run_pass(&request[..length], &OneThread), Err(Error::Malformed(_))));
     }
+    assert!(shard.run_pass(&request, &OneThread).is_ok());
+    let extended = [request.clone(), list(&[])].concat();
+    assert_eq!(shard.run_pass(&extended, &OneThread), Err(Error::Malformed("a message with numbers past its end")));
+    assert_eq!(shard.run_pass(&[&[1.0], &request[1..]].concat(), &OneThread), Err(Error::ProtocolVersion));
+    assert_eq!(shard.run_pass(&header("search"), &OneThread), Err(Error::UnknownRequest("search".into())));
+    let odd_flag = [header("survey"), vec![2.0]].concat();
+    assert_eq!(shard.run_pass(&odd_flag, &OneThread), Err(Error::Malformed("a flag that is neither 0 nor 1")));
+    let odd_metric = Fixture { metric: 99.0, ..rows }.request("distinct", &[vec![1.0]]);
+    assert_eq!(shard.run_pass(&odd_metric, &OneThread), Err(Error::Malformed("an unknown code for Metric")));
     let uneven = Batch::borrowed([&[1.0, 2.0][..], &[1.0]]);
     assert!(Shard::new(Level::best(), 2, vec![uneven]).is_err());
 }

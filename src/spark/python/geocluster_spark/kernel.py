@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import Json, Refusal
+from .protocol import Assignment, assign_request, read_assignment
 
 SINK = ctypes.CFUNCTYPE(None, c_void_p, c_size_t)
 # Python's names for processors, and Node's.
@@ -107,16 +108,13 @@ def merge(request: bytes, a: bytes, b: bytes) -> bytes:
     return call("merge", numbers(request), a, b)[0]
 
 
-def finish(request: bytes, answer: bytes) -> bytes:
-    return call("finish", numbers(request), answer)[0]
+def finish(request: bytes, merged: bytes) -> bytes:
+    return call("finish", numbers(request), merged)[0]
 
 
-def assign(head: bytes, columns: Sequence[NDArray[np.float64]]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-    """Labels and distances. `head` is the request up to its columns."""
-    count = len(columns[0])
-    lists = (part for column in columns for part in (np.array([count], float), column))
-    reply = numbers(call("compute", np.concatenate([numbers(head), *lists]))[0])
-    return reply[1 : count + 1].astype(np.int32), reply[count + 2 :]
+def assign(head: bytes, columns: Sequence[NDArray[np.float64]]) -> Assignment:
+    """`head` is an `assign` request with no columns."""
+    return read_assignment(numbers(call("compute", assign_request(numbers(head), columns))[0]))
 
 
 def curve_order(columns: NDArray[np.float64]) -> NDArray[np.uint32]:
@@ -140,8 +138,8 @@ class Shard:
         (address,) = call("open", width, Slice(ctypes.addressof(listed), len(pieces)))
         self.address = c_void_p.from_buffer_copy(address)
 
-    def answer(self, request: bytes) -> bytes:
-        return call("answer", self.address, numbers(request))[0]
+    def partial_result(self, request: bytes) -> bytes:
+        return call("partial", self.address, numbers(request))[0]
 
     def close(self) -> None:
         call("close", self.address)

@@ -1,4 +1,4 @@
-"""One question put to every packed partition, as one Spark job."""
+"""One pass over every packed partition, as one Spark job."""
 
 from __future__ import annotations
 
@@ -11,24 +11,24 @@ from pyspark.sql import Row
 
 from . import Refusal
 
-Answer = TypeVar("Answer")
-# The merged answers so far, and the partitions that were not where their task ran.
-Outcome = tuple[Optional[Answer], list[int]]
+Result = TypeVar("Result")
+# The merged partial results so far, and the partitions that were not where their task ran.
+Outcome = tuple[Optional[Result], list[int]]
 
 
-def ask_partition(
-    work: Callable[[int], Answer | None], partition: int, packed: Iterable[object]
-) -> Iterator[Outcome[Answer]]:
+def run_partition(
+    work: Callable[[int], Result | None], partition: int, packed: Iterable[object]
+) -> Iterator[Outcome[Result]]:
     if not list(packed):
         yield None, []
         return
-    answer = work(partition)
-    yield answer, [partition] if answer is None else []
+    result = work(partition)
+    yield result, [partition] if result is None else []
 
 
-def combine(merge: Callable[[Answer, Answer], Answer], a: Outcome[Answer], b: Outcome[Answer]) -> Outcome[Answer]:
-    answers = [answer for answer in (a[0], b[0]) if answer is not None]
-    return reduce(merge, answers) if answers else None, a[1] + b[1]
+def combine(merge: Callable[[Result, Result], Result], a: Outcome[Result], b: Outcome[Result]) -> Outcome[Result]:
+    results = [result for result in (a[0], b[0]) if result is not None]
+    return reduce(merge, results) if results else None, a[1] + b[1]
 
 
 class Passes:
@@ -44,18 +44,18 @@ class Passes:
         self.count = self.tokens.getNumPartitions()
         self.in_tree = self.count > tree_above
 
-    def ask(self, work: Callable[[int], Answer | None], merge: Callable[[Answer, Answer], Answer]) -> Answer | None:
-        task, join = partial(ask_partition, work), partial(combine, merge)
+    def run(self, work: Callable[[int], Result | None], merge: Callable[[Result, Result], Result]) -> Result | None:
+        task, join = partial(run_partition, work), partial(combine, merge)
         outcomes = self.tokens.mapPartitionsWithIndex(task)
-        nothing: Outcome[Answer] = (None, [])
-        # A tree costs a second stage, and spares the driver an answer from every partition.
-        answer, elsewhere = outcomes.treeReduce(join) if self.in_tree else reduce(join, outcomes.collect(), nothing)
+        nothing: Outcome[Result] = (None, [])
+        # A tree costs a second stage, and spares the driver a result from every partition.
+        result, elsewhere = outcomes.treeReduce(join) if self.in_tree else reduce(join, outcomes.collect(), nothing)
         if elsewhere:
             again = self.tokens.context.runJob(self.packing().mapPartitionsWithIndex(task), iter, elsewhere)
-            answer, elsewhere = reduce(join, [*again, (answer, nothing[1])])
+            result, elsewhere = reduce(join, [*again, (result, nothing[1])])
         if elsewhere:
             raise Refusal("An executor lost its files as soon as it had made them. Check spark.local.dir.")
-        return answer
+        return result
 
     def close(self) -> None:
         self.tokens.unpersist()

@@ -72,7 +72,7 @@ def lighten_next_task() -> None:
             del sys.path_importer_cache[path]
 
 
-def answer(job: str, numberings: Sequence[Numbering], request: bytes, partition: int) -> bytes | None:
+def partial_result(job: str, numberings: Sequence[Numbering], request: bytes, partition: int) -> bytes | None:
     if (job, partition) not in opened:
         manifest = manifest_of(job, partition)
         if manifest is None:
@@ -81,7 +81,7 @@ def answer(job: str, numberings: Sequence[Numbering], request: bytes, partition:
             opened.pop(key).close()
         opened[job, partition] = open_shard(folder_of(job, partition), manifest, numberings[partition])
     lighten_next_task()
-    return opened[job, partition].answer(request)
+    return opened[job, partition].partial_result(request)
 
 
 def reports(job: str, partition: int) -> list[Json] | None:
