@@ -4,7 +4,8 @@ import type { Engine } from '../engine/kernel.js';
 import { DataError } from '../errors.js';
 import type { Distance, ScaleMode } from '../options.js';
 import type { Scaling } from '../result.js';
-import { type Frame, METRIC, Passes, type Survey, survey } from './passes.js';
+import type { Frame } from './kernel-frame.js';
+import { Passes, type Survey, survey } from './passes.js';
 
 /** Beyond this a weighted sum of squares could overflow. */
 const LARGEST_VALUE = 1e100;
@@ -52,7 +53,7 @@ function weightFrame(
 export async function framePositions(engine: Engine, distance: Distance): Promise<Framing> {
   const found = await survey(engine, false);
   const planar = distance === 'euclidean';
-  const metric = planar ? METRIC.degrees : distance === 'chord' ? METRIC.chord : METRIC.greatCircle;
+  const metric = planar ? 'degrees' : distance === 'chord' ? 'chord' : 'greatCircle';
   const prescale = planar ? 1 / 256 : 1;
   return {
     frame: { metric, offset: [0, 0], factor: [prescale, prescale], ...weightFrame(found, 2 ** -20) },
@@ -75,7 +76,7 @@ function scaledFraming(found: Survey, scaling: Scaling | undefined): Framing {
   const least = scaling ? 2 ** -20 : Math.min(...found.smallest, largest || 1);
   return {
     frame: {
-      metric: METRIC.columns,
+      metric: 'columns',
       offset,
       factor: factor.map((by) => by * prescale),
       ...weightFrame(found, least * prescale),

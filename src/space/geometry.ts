@@ -1,10 +1,10 @@
 // Converts between a result's units and the kernel's points.
 import type { Kernel } from '../engine/kernel.js';
-import { message, REQUEST, Reply } from '../engine/protocol.js';
 import { EARTH_RADIUS_KM } from '../places/sphere.js';
 import type { Cluster } from '../result.js';
 import type { Framing } from './frame.js';
-import { dimsOf, type Frame, frameParts, METRIC, onSphere } from './passes.js';
+import { dimsOf, type Frame, onSphere } from './kernel-frame.js';
+import { POINTS } from './requests.js';
 
 const DEGREES = 180 / Math.PI;
 
@@ -37,9 +37,8 @@ export class Geometry {
   /** The kernel does the trigonometry, so that a centre placed on a row is exactly that row's point. */
   toPoints(centers: readonly Center[]): Float64Array {
     const columns = this.#frame.offset.map((_, at) => centers.map(({ center }) => center[at]));
-    const request = message(REQUEST.points, ...frameParts(this.#frame), ...columns);
-    const points = new Reply(this.kernel.compute(request)).list();
-    if (this.#frame.metric === METRIC.chord) {
+    const { points } = POINTS.decode(this.kernel.compute(POINTS.encode({ frame: this.#frame, columns })));
+    if (this.#frame.metric === 'chord') {
       centers.forEach(({ xyz }, id) => {
         if (xyz)
           points.set(
@@ -71,7 +70,7 @@ export class Geometry {
         return { center: this.framing.scaling ? values.map(tidy) : values };
       }
       const center = values.map((degrees) => snapped(degrees, 90));
-      if (metric !== METRIC.chord) return { center };
+      if (metric !== 'chord') return { center };
       return { center, xyz: Array.from(points.subarray(3 * id, 3 * id + 3), (axis) => axis * EARTH_RADIUS_KM) };
     });
   }
@@ -84,6 +83,6 @@ export class Geometry {
       squared += gap * gap;
     }
     const line = Math.sqrt(squared);
-    return this.length * (this.#frame.metric === METRIC.greatCircle ? 2 * Math.asin(Math.min(1, line / 2)) : line);
+    return this.length * (this.#frame.metric === 'greatCircle' ? 2 * Math.asin(Math.min(1, line / 2)) : line);
   }
 }

@@ -2,7 +2,6 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, extname, resolve } from 'node:path';
 import type { RunContext } from '../context.js';
-import { message, REQUEST } from '../engine/protocol.js';
 import { UsageError } from '../errors.js';
 import { FORMULA, HARMLESS, LONGEST_HARMLESS } from '../files/csv-cell.js';
 import { checkOutputs, firstToMake } from '../files/target.js';
@@ -13,7 +12,6 @@ import { RecordLayout } from '../input/plan/record-layout.js';
 import { Requests } from '../input/plan/requests.js';
 import type { InputOptions } from '../options.js';
 import { columnNames, labelLayout } from '../output/labels/rows.js';
-import { frameParts } from '../space/passes.js';
 import type { Center, Space } from '../space/space.js';
 import type { Field } from '../table/column.js';
 import { hadoopPath, isAddress } from './files.js';
@@ -114,8 +112,7 @@ export class LabelFolder {
       formulas: isCsv && !rawText ? rule : undefined,
       sort,
     };
-    const { passes, geometry } = space;
-    const head = message(REQUEST.assign, ...frameParts(passes.frame), geometry.toPoints(centers), geometry.length);
+    const head = space.assignRequest(centers);
     await session.call('write_labels', { labels }, new Uint8Array(head.buffer));
   }
 }

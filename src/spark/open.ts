@@ -28,9 +28,9 @@ async function openEngine(session: SparkSession, width: number, kernel: Kernel, 
   const here = await kernel.openEngine([], width, context);
   return {
     threads: here.threads,
-    async ask(request) {
+    async runPass(request) {
       const { body } = await session.call(
-        'ask',
+        'run_pass',
         {},
         new Uint8Array(request.buffer, request.byteOffset, request.byteLength),
       );

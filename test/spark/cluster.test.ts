@@ -176,7 +176,7 @@ pq.write_table(pa.table({
       const [victim] = executors();
       let asked = 0;
       onCall = (method) => {
-        if (method === 'ask' && ++asked === 6) setTimeout(() => process.kill(victim.pid, 'SIGKILL'), 20);
+        if (method === 'run_pass' && ++asked === 6) setTimeout(() => process.kill(victim.pid, 'SIGKILL'), 20);
       };
       const plain = write(
         'plain.csv',

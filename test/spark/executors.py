@@ -41,10 +41,10 @@ class Calls:
     def number(self, chunks):
         self.numberings = [[(chunk["firstRow"], chunk["rows"])] for chunk in chunks]
 
-    def ask(self, body):
+    def run_pass(self, body):
         request = base64.b64decode(body)
-        answers = (shards.answer(self.id, self.numberings, request, partition) for partition in range(self.count))
-        return base64.b64encode(kernel.finish(request, reduce(partial(kernel.merge, request), answers))).decode()
+        results = (shards.partial_result(self.id, self.numberings, request, at) for at in range(self.count))
+        return base64.b64encode(kernel.finish(request, reduce(partial(kernel.merge, request), results))).decode()
 
 
 calls = Calls()

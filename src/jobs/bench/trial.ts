@@ -1,7 +1,7 @@
 // One timed fit, from opening the input to the finished statistics.
 
 import type { Engine } from '../../engine/kernel.js';
-import { REQUEST } from '../../engine/protocol.js';
+import { nameOfRequest } from '../../engine/protocol.js';
 import { type Fit, type FitSettings, fitKmeans } from '../../fit/kmeans.js';
 import type { Dataset, Input } from '../../input/dataset.js';
 import { loadDataset } from '../../input/load.js';
@@ -27,10 +27,10 @@ export interface Outcome {
   loads: number;
 }
 
-const PHASE_OF: Record<number, keyof Phases> = {
-  [REQUEST.step]: 'steps',
-  [REQUEST.farthest]: 'steps',
-  [REQUEST.statistics]: 'statistics',
+const PHASE_OF: Record<string, keyof Phases> = {
+  step: 'steps',
+  farthest: 'steps',
+  statistics: 'statistics',
 };
 
 export async function runTrial({ kernel, context }: Omit<Run, 'startedAt'>, trial: Trial): Promise<Outcome> {
@@ -61,9 +61,10 @@ export async function runTrial({ kernel, context }: Omit<Run, 'startedAt'>, tria
   let steps = 0;
   const clocked: Engine = {
     threads: context.threads,
-    async ask(request) {
-      if (request[0] === REQUEST.step && steps++ > 0 && trial.reparse) await open();
-      return timed(PHASE_OF[request[0]] ?? 'summary', () => (engine as Engine).ask(request));
+    async runPass(request) {
+      const name = nameOfRequest(request);
+      if (name === 'step' && steps++ > 0 && trial.reparse) await open();
+      return timed(PHASE_OF[name] ?? 'summary', () => (engine as Engine).runPass(request));
     },
     computeAll: (requests) => timed('search', () => (engine as Engine).computeAll(requests)),
     close,

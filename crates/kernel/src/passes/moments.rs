@@ -1,7 +1,6 @@
 //! The weighted mean and variance along each axis.
-use super::Pass;
 use crate::error::{Result, ensure};
-use crate::message::{Reader, Reply};
+use crate::requests::Pass;
 use crate::rows::frame::Frame;
 use crate::rows::tile::{Block, GROUPS, Tile};
 use crate::shard::Shard;
@@ -10,10 +9,19 @@ use crate::sums::digits::Layout;
 use crate::sums::exact::ExactSums;
 use crate::workers::Workers;
 
-pub struct Moments<'r> {
-    frame: Frame,
-    /// A point amid the rows. Squares taken from here do not cancel.
-    about: &'r [f64],
+message! {
+    pub struct Moments<'r> {
+        frame: Frame,
+        /// A point amid the rows. Squares taken from here do not cancel.
+        about: &'r [f64],
+    }
+}
+
+message! {
+    pub struct Reply {
+        mean: Vec<f64>,
+        variance: Vec<f64>,
+    }
 }
 
 impl Moments<'_> {
@@ -34,22 +42,23 @@ impl Moments<'_> {
 }
 
 impl<'r> Pass<'r> for Moments<'r> {
+    type Request = Self;
+    type Reply = Reply;
     type Partial = ExactSums;
 
-    fn read(reader: &mut Reader<'r>) -> Result<Self> {
-        let (frame, about) = (Frame::read(reader)?, reader.list()?);
-        ensure(about.len() == frame.dims(), "a point with the wrong number of axes")?;
-        Ok(Self { frame, about })
+    fn new(request: Self) -> Result<Self> {
+        ensure(request.about.len() == request.frame.dims(), "a point with the wrong number of axes")?;
+        Ok(request)
     }
 
-    fn answer(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<ExactSums> {
+    fn partial(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<ExactSums> {
         shard.check_frame(&self.frame)?;
         let dims = self.frame.dims();
         let layout = Layout::for_means(&self.frame, dims, &vec![self.frame.square_limbs(); dims]);
         let start = || (ExactSums::new(layout.clone(), 1), vec![Block::ZERO; layout.terms()]);
-        let work = |(ledger, terms): &mut (ExactSums, Vec<Block>), tile: &Tile| {
+        let work = |(sums, terms): &mut (ExactSums, Vec<Block>), tile: &Tile| {
             with_simd!(tile.level, |s| self.write_terms(s, tile, terms));
-            ledger.add_tile(tile.level, terms, 0);
+            sums.add_tile(tile.level, terms, 0);
             true
         };
         Ok(shard.fold_tiles(&self.frame, workers, start, work, |a, b| (a.0.merge(b.0), a.1))?.0)
@@ -59,10 +68,11 @@ impl<'r> Pass<'r> for Moments<'r> {
         a.merge(b)
     }
 
-    fn reply(&self, ledger: ExactSums) -> Reply {
+    fn reply(&self, sums: ExactSums) -> Self::Reply {
         let dims = self.frame.dims();
-        let offset = |axis: usize| 2.0 * ledger.mean(0, 1 + axis);
-        let variance = |axis: usize| (4.0 * ledger.mean(0, 1 + dims + axis) - offset(axis) * offset(axis)).max(0.0);
-        Reply::default().list((0..dims).map(|axis| self.about[axis] + offset(axis))).list((0..dims).map(variance))
+        let offset = |axis: usize| 2.0 * sums.mean(0, 1 + axis);
+        let variance = |axis: usize| (4.0 * sums.mean(0, 1 + dims + axis) - offset(axis) * offset(axis)).max(0.0);
+        let mean = (0..dims).map(|axis| self.about[axis] + offset(axis)).collect();
+        Reply { mean, variance: (0..dims).map(variance).collect() }
     }
 }

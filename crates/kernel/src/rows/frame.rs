@@ -1,55 +1,43 @@
 //! How rows become points. Every coordinate and weight of a point lies within [-1, 1].
-use crate::error::{Error, Result, ensure};
-use crate::message::Reader;
+use crate::error::{Result, ensure};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Metric {
-    /// Unit vectors, with distances reported as arcs.
-    GreatCircle,
-    /// Unit vectors, with straight distances.
-    Chord,
-    /// Latitude and longitude as a plane.
-    Degrees,
-    Columns,
+choice! {
+    pub enum Metric {
+        /// Unit vectors, with distances reported as arcs.
+        GreatCircle = "greatCircle",
+        /// Unit vectors, with straight distances.
+        Chord = "chord",
+        /// Latitude and longitude as a plane.
+        Degrees = "degrees",
+        Columns = "columns",
+    }
 }
 
 impl Metric {
-    pub fn read(reader: &mut Reader) -> Result<Self> {
-        let metrics = [Self::GreatCircle, Self::Chord, Self::Degrees, Self::Columns];
-        metrics.get(reader.count()?).copied().ok_or(Error::Malformed("an unknown metric"))
-    }
-
     pub fn on_sphere(self) -> bool {
         matches!(self, Self::GreatCircle | Self::Chord)
     }
 }
 
-#[derive(Clone, PartialEq)]
-pub struct Frame {
-    pub metric: Metric,
-    /// One per column. Off the sphere, a coordinate is `(value - offset) * factor`.
-    pub offset: Vec<f64>,
-    pub factor: Vec<f64>,
-    pub weighted: bool,
-    pub weight_factor: f64,
-    /// The digits that an exact sum of coordinates keeps.
-    pub limbs: usize,
+message! {
+    #[derive(Clone, PartialEq)]
+    pub struct Frame {
+        pub metric: Metric,
+        /// One per column. Off the sphere, a coordinate is `(value - offset) * factor`.
+        pub offset: Vec<f64>,
+        pub factor: Vec<f64>,
+        pub weighted: bool,
+        pub weight_factor: f64,
+        /// The digits that an exact sum of coordinates keeps.
+        pub limbs: usize,
+    } checked by Self::suits_metric
 }
 
 impl Frame {
-    pub fn read(reader: &mut Reader) -> Result<Self> {
-        let frame = Self {
-            metric: Metric::read(reader)?,
-            offset: reader.list()?.to_vec(),
-            factor: reader.list()?.to_vec(),
-            weighted: reader.flag()?,
-            weight_factor: reader.number()?,
-            limbs: reader.count()?,
-        };
-        let width = frame.width();
-        let fits = width > 0 && width == frame.factor.len() && (width == 2 || frame.metric == Metric::Columns);
-        ensure(fits && (1..=8).contains(&frame.limbs), "a frame that does not suit its metric")?;
-        Ok(frame)
+    fn suits_metric(&self) -> Result<()> {
+        let width = self.width();
+        let fits = width > 0 && width == self.factor.len() && (width == 2 || self.metric == Metric::Columns);
+        ensure(fits && (1..=8).contains(&self.limbs), "a frame that does not suit its metric")
     }
 
     /// The first `width` columns and the weights, as they are.

@@ -125,7 +125,7 @@ class Calls:
             self.reads = plan_reads(job, self.files)
             tree_above = self.spark.conf.get("spark.geocluster.treeMergeAbove", None) or TREE_ABOVE
             self.passes = Passes(self._packing, int(tree_above))
-            return self.passes.ask(partial(shards.reports, job["id"]), operator.add) or []
+            return self.passes.run(partial(shards.reports, job["id"]), operator.add) or []
 
     def number(self, chunks: Json) -> None:
         """Takes what the command has worked out about each chunk, in the order in which its partition read them."""
@@ -136,10 +136,10 @@ class Calls:
         self.numberings = list(numberings)
         self.settled = {chunk["key"]: chunk for chunk in chunks}
 
-    def ask(self, body: bytes) -> bytes:
+    def run_pass(self, body: bytes) -> bytes:
         assert self.passes
-        work = partial(shards.answer, self.job["id"], self.numberings, body)
-        return kernel.finish(body, self.passes.ask(work, partial(kernel.merge, body)) or b"")
+        work = partial(shards.partial_result, self.job["id"], self.numberings, body)
+        return kernel.finish(body, self.passes.run(work, partial(kernel.merge, body)) or b"")
 
     def _labelled(self, labels: Json, head: bytes) -> Iterator[DataFrame]:
         job = {**self.job, "chunks": self.settled, "labels": labels}
