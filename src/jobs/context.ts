@@ -1,10 +1,10 @@
-import { availableParallelism } from 'node:os';
 import type { RunContext } from '../context.js';
 import type { RunOptions } from '../options.js';
+import { defaultThreads } from '../parts/machine.js';
 
 export function createContext({ threads, signal, onProgress, onMessage }: RunOptions): RunContext {
   return {
-    threads: threads ?? availableParallelism(),
+    threads: threads ?? defaultThreads(),
     signal,
     progress: (event) => onProgress?.(event),
     notice: (text) => onMessage?.({ level: 'notice', text }),

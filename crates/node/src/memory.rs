@@ -95,3 +95,13 @@ impl HeldShard {
         Ok(Self { shard: Shard::new(level, width, arrays.iter().map(borrow).collect())?, _arrays: arrays })
     }
 }
+
+/// A typed array as the target of work that reads `source`.
+pub fn writable<'a>(target: &'a mut Uint8Array, source: &[u8]) -> Result<&'a mut [u8]> {
+    let (written, read) = (target.as_ptr_range(), source.as_ptr_range());
+    if read.start < written.end && written.start < read.end {
+        return Err(Error::from_reason("the output overlaps the input"));
+    }
+    // SAFETY: the source lies elsewhere, and the caller leaves the target alone until the work has ended.
+    Ok(unsafe { target.as_mut() })
+}
