@@ -14,6 +14,7 @@ const LAYERS = [
   ['input'],
   ['read'],
   ['parts'],
+  ['parts'],
   ['engine'],
   ['table', 'places'],
   ['files'],

@@ -33,7 +33,14 @@ function build() {
 }
 
 export function buildAddon() {
-  const inputs = ['crates/Cargo.toml', 'crates/Cargo.lock', 'crates/kernel', 'crates/node', 'bin/setup/addon.js'];
+  const inputs = [
+    'crates/Cargo.toml',
+    'crates/Cargo.lock',
+    'crates/codecs',
+    'crates/kernel',
+    'crates/node',
+    'bin/setup/addon.js',
+  ];
   return unlessCurrent({ name: `addon-${process.platform}-${process.arch}`, inputs, outputs: [OUTPUT] }, build);
 }
 

@@ -18,6 +18,7 @@ function buildBundle() {
     'commands.js',
     'chunks',
     'workers',
+    'parts',
     'data',
     'report',
     'spark/geocluster_spark',

@@ -39,18 +39,18 @@ const hostImports = {
 };
 
 /** Without --no-lazy, only the outermost function would be compiled. @param {string} source */
-function bytecodeOf(source) {
+export function bytecodeOf(source) {
   setFlagsFromString('--no-lazy');
   const script = new Script(source, { filename: 'geocluster.js' });
   setFlagsFromString('--lazy');
   return script.createCachedData();
 }
 
-/** @param {import('esbuild').Plugin[]} plugins */
-export async function buildCommandScript(plugins) {
+/** The text of a script that is a function of `host`. @param {string} entry @param {import('esbuild').Plugin[]} plugins */
+export async function bundleScript(entry, plugins) {
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
-    stdin: { contents: "import { main } from './src/commands/index.ts'; await main(host.argv);", resolveDir: ROOT },
+    stdin: { contents: entry, resolveDir: ROOT },
     bundle: true,
     outdir: 'dist',
     write: false,
@@ -63,7 +63,12 @@ export async function buildCommandScript(plugins) {
     target: 'node20',
     logLevel: 'warning',
   });
-  const [{ text }] = outputFiles;
+  return outputFiles[0].text;
+}
+
+/** @param {import('esbuild').Plugin[]} plugins */
+export async function buildCommandScript(plugins) {
+  const text = await bundleScript("import { main } from './src/commands/index.ts'; await main(host.argv);", plugins);
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
   writeFileSync(join(FOLDER, 'geocluster.js'), text);

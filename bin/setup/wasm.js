@@ -84,7 +84,14 @@ function build(effort) {
 
 /** @param {{quick?: boolean}} [effort] */
 export function buildWasm(effort = {}) {
-  const inputs = ['crates/Cargo.toml', 'crates/Cargo.lock', 'crates/kernel', 'crates/wasm', 'bin/setup/wasm.js'];
+  const inputs = [
+    'crates/Cargo.toml',
+    'crates/Cargo.lock',
+    'crates/codecs',
+    'crates/kernel',
+    'crates/wasm',
+    'bin/setup/wasm.js',
+  ];
   return unlessCurrent({ name: 'wasm', inputs, outputs: [OUTPUT] }, () => build(effort));
 }
 

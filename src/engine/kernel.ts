@@ -4,6 +4,7 @@ import type { FileBytes } from '../files/file-bytes.js';
 import type { Backend } from '../options.js';
 import type { TakeRows } from '../table/column.js';
 import type { FilePlace, PointBatch } from '../table/points.js';
+import type { Codecs } from './codecs.js';
 
 /**
  * Shards of rows, and the passes over them. Requests and replies are opaque here (see protocol.ts): every shard gives a
@@ -27,6 +28,7 @@ export interface Screening {
 export interface Kernel {
   backend: Backend;
   simd: string;
+  codecs: Codecs;
   openFile(path: string): FileBytes;
   /** Only where files cannot be mapped: the place of values that are part of a view. */
   placeOf?(values: Float64Array): FilePlace | undefined;

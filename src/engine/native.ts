@@ -5,6 +5,7 @@ import { DataError, throwIfInterrupted, UsageError } from '../errors.js';
 import type { FileBytes } from '../files/file-bytes.js';
 import type { PointBatch } from '../table/points.js';
 import { addonPaths, PLATFORM } from './addon-paths.js';
+import type { Codecs, Decompressor } from './codecs.js';
 import type { Engine, Kernel, Screening } from './kernel.js';
 
 interface AddonBatch {
@@ -25,7 +26,8 @@ interface AddonEngine {
   close(): void;
 }
 
-interface Addon extends Pick<Kernel, 'curveOrder' | 'inputOrder' | 'takeRows'> {
+interface Addon extends Pick<Kernel, 'curveOrder' | 'inputOrder' | 'takeRows'>, Omit<Codecs, 'openStream'> {
+  Decompressor: new (codec: string) => Decompressor;
   simdLevel(wanted?: string): string;
   compute(simd: string, request: Float64Array): Float64Array;
   MappedFile: new (path: string) => Omit<FileBytes, 'mapped'>;
@@ -126,6 +128,11 @@ export function loadNativeKernel(): Kernel {
   return {
     backend: 'native',
     simd,
+    codecs: {
+      decompress: addon.decompress,
+      compress: addon.compress,
+      openStream: (codec) => new addon.Decompressor(codec),
+    },
     openFile(path) {
       const file = guarded(() => new addon.MappedFile(path));
       return {

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { throwIfInterrupted } from '../errors.js';
 import { takeValues } from '../table/cells.js';
 import type { Kernel, Screening } from './kernel.js';
+import { wasmCodecs } from './wasm/codecs.js';
 import { WasmEngine, workersFor } from './wasm/engine.js';
 import { placeOf, ReadFile } from './wasm/file.js';
 import { type Bindings, type CompiledModule, compileModule, Instance } from './wasm/instance.js';
@@ -52,6 +53,7 @@ export async function loadWasmKernel(instanceBytes = INSTANCE_BYTES): Promise<Ke
   return {
     backend: 'wasm',
     simd,
+    codecs: wasmCodecs(module),
     openFile: (path) => new ReadFile(path),
     placeOf,
     async curveOrder(columns) {

@@ -1,6 +1,7 @@
 //! The kernel for Node. src/engine/native.ts is its only caller.
 #![deny(unsafe_code)]
 
+pub mod codecs;
 mod engine;
 mod failure;
 #[cfg(target_os = "linux")]

@@ -1,6 +1,7 @@
 //! The kernel for a WebAssembly instance, which has one thread. src/engine/wasm is its only caller.
 #![deny(unsafe_code)]
 
+mod codecs;
 mod rows;
 
 use geocluster_kernel::{Batch, Level, OneThread, Shard};
