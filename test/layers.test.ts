@@ -14,7 +14,6 @@ const LAYERS = [
   ['input'],
   ['read'],
   ['parts'],
-  ['parts'],
   ['engine'],
   ['table', 'places'],
   ['files'],

@@ -3,9 +3,10 @@ import type { RunContext } from '../context.js';
 import type { Kernel } from '../engine/kernel.js';
 import { DataError, throwIfInterrupted, UsageError } from '../errors.js';
 import { TemporaryFolder } from '../files/temporary-folder.js';
+import { inTurns } from '../files/turns.js';
 import type { InputOptions } from '../options.js';
 import type { TableReader } from '../read/reader.js';
-import { findSources } from '../read/sources/find.js';
+import { type Found, findSources, usualStores } from '../read/sources/find.js';
 import { HEAD_BYTES, roughText } from '../read/sources/signature.js';
 import { type PlainSource, unpack } from '../read/sources/unpack.js';
 import { countOf } from '../text/wording.js';
@@ -27,26 +28,14 @@ export interface OpenInput {
   close(): Promise<void>;
 }
 
-const OPENED_AT_ONCE = 8;
 /** Past the first tables, a few rows are enough to check that a column holds what it should. */
 const FULL_PREVIEWS = 100;
 const SHORT_PREVIEW_ROWS = 5;
 
-/** Lets every task of a turn end before it fails, so that nothing is left half open. */
-export async function inTurns<Item, Result>(
-  items: readonly Item[],
-  task: (item: Item, index: number) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  for (let start = 0; start < items.length; start += OPENED_AT_ONCE) {
-    const turn = items.slice(start, start + OPENED_AT_ONCE).map((item, step) => task(item, start + step));
-    for (const outcome of await Promise.allSettled(turn)) {
-      if (outcome.status === 'rejected') throw outcome.reason;
-      results.push(outcome.value);
-    }
-  }
-  return results;
-}
+export type FindSources = (paths: readonly string[], temporary: TemporaryFolder, context: RunContext) => Promise<Found>;
+
+const findUsual: FindSources = (paths, temporary, context) =>
+  findSources(paths, usualStores(temporary, context), context);
 
 const isBlank = ({ head, format }: PlainSource): boolean =>
   format === 'delimited' && head.length < HEAD_BYTES && head[0] !== 0 && roughText(head).trim() === '';
@@ -55,13 +44,12 @@ async function findPlainSources(
   paths: readonly string[],
   opened: OpenInput,
   context: RunContext,
-  find: typeof findSources,
+  find: FindSources,
 ): Promise<PlainSource[]> {
   if (paths.indexOf('-') !== paths.lastIndexOf('-'))
     throw new UsageError('Standard input can be read once. Give - once.');
-  const found = await inTurns(paths, (path) => find(path, opened.temporary, context));
-  opened.files = found.flatMap(({ files }) => files);
-  const stored = found.flatMap(({ sources }) => sources);
+  const { files, sources: stored } = await find(paths, opened.temporary, context);
+  opened.files = files;
   const names = new Set<string>();
   const twice = stored.find(({ name }) => names.size === names.add(name).size);
   if (twice) context.warn(`${twice.name} is named twice, so its rows count twice. Name it once if that is not meant.`);
@@ -79,11 +67,11 @@ async function findPlainSources(
 async function shareHeader(tables: InputTable[], options: InputOptions, context: RunContext): Promise<void> {
   const [first] = tables;
   const names = first.plain.named ? first.plain.fields.map(({ name }) => name) : [];
-  const bare = tables.filter(({ named, fields }) => !named && fields.length === names.length);
+  const bare = tables.filter(({ named, plain }) => !named && plain.fields.length === names.length);
   for (const table of bare) {
-    const { name, format, size, plain } = table;
+    const { plain } = table;
     const fields = plain.fields.map((field, index) => ({ ...field, name: names[index] }));
-    tables[tables.indexOf(table)] = await tableOf({ name, format, size }, { ...plain, fields, named: true }, options);
+    tables[tables.indexOf(table)] = await tableOf(table, { ...plain, fields, named: true }, options);
   }
   if (bare.length === 0) return;
   const which = bare.length === 1 ? `${bare[0].name} has` : `${countOf(bare.length, 'file')} have`;
@@ -106,7 +94,7 @@ export async function openInput(
   options: InputOptions,
   kernel: Kernel,
   context: RunContext,
-  find = findSources,
+  find = findUsual,
 ): Promise<OpenInput> {
   allowedPresets(options.preset);
   const opened: OpenInput = {

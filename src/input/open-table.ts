@@ -1,7 +1,9 @@
 // One source as a table: its reader, seen through the preset that fits it.
 import type { RunContext } from '../context.js';
 import type { Kernel } from '../engine/kernel.js';
+import type { Origin } from '../files/source.js';
 import type { InputOptions } from '../options.js';
+import { addedColumns, withPartition } from '../read/partition.js';
 import type { OpenReader, ReaderOptions, TableReader, TextLayout } from '../read/reader.js';
 import type { Format } from '../read/sources/signature.js';
 import type { PlainSource } from '../read/sources/unpack.js';
@@ -10,10 +12,10 @@ import { FieldLookup, type NamedFields } from './field-lookup.js';
 import type { Preset } from './presets/preset.js';
 import { allowedPresets, presetNamed, recogniseColumns, recogniseText } from './presets/recognise.js';
 
-export interface InputTable extends NamedFields {
+export interface InputTable extends NamedFields, Pick<Origin, 'within' | 'partition'> {
   format: Format | 'memory';
   reader: TableReader;
-  /** The reader before the preset changed its fields. */
+  /** The reader before folders and the preset changed its fields. */
   plain: TableReader;
   /** Bytes as stored, when known. */
   size?: number;
@@ -49,22 +51,34 @@ export async function countRows({ reader, fields }: InputTable): Promise<number>
 
 /** `recognised` is the preset that the first lines gave away, if any. */
 export async function tableOf(
-  origin: Pick<InputTable, 'name' | 'format' | 'size'>,
+  origin: Pick<InputTable, 'name' | 'format' | 'size' | keyof Omit<Origin, 'sibling'>>,
   plain: TableReader,
   options: InputOptions,
   recognised?: Preset,
 ): Promise<InputTable> {
   const converted = readLayout(plain.metadata, origin.name);
-  const lookup = new FieldLookup({ name: origin.name, fields: plain.fields, named: plain.named });
+  const partition = addedColumns(plain, origin.partition);
+  const widened = withPartition(plain, partition, readerOptions(options));
+  const lookup = new FieldLookup({ name: origin.name, fields: widened.fields, named: plain.named });
   const fitting = recognised ?? presetNamed(options.preset) ?? recogniseColumns(lookup, allowedPresets(options.preset));
   const preset = converted ? undefined : fitting;
   for (const column of preset?.columns ?? []) lookup.require(column, `--preset ${preset?.name}`);
   const adapts = preset && (preset.times || preset.added);
   const reader = adapts
-    ? (await import('./presets/adapt.js')).adaptReader(plain, preset, readerOptions(options))
-    : plain;
+    ? (await import('./presets/adapt.js')).adaptReader(widened, preset, readerOptions(options))
+    : widened;
   const named = reader.named || recognised !== undefined;
-  return { ...origin, reader, plain, fields: reader.fields, named, preset, converted, textFields: new Set() };
+  return {
+    ...origin,
+    partition,
+    reader,
+    plain,
+    fields: reader.fields,
+    named,
+    preset,
+    converted,
+    textFields: new Set(),
+  };
 }
 
 export async function openTable(
@@ -77,7 +91,8 @@ export async function openTable(
   const open = await READERS[format]();
   const reader = await open(source, readerOptions(options, layout), kernel, context);
   try {
-    return await tableOf({ name: source.name, format, size: source.size }, reader, options, preset);
+    const { name, size, within, partition } = source;
+    return await tableOf({ name, format, size, within, partition }, reader, options, preset);
   } catch (error) {
     await reader.close();
     throw error;

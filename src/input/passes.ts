@@ -6,7 +6,7 @@ import { UsageError } from '../errors.js';
 import type { InputOptions } from '../options.js';
 import { ColumnTypeChanged } from '../read/reader.js';
 import type { Dataset, Input, Needs } from './dataset.js';
-import { type OpenInput, openInput } from './open-input.js';
+import { type FindSources, type OpenInput, openInput } from './open-input.js';
 import { makePlans, type PlannedTable } from './plan/make-plan.js';
 import type { RecordLayout } from './plan/record-layout.js';
 import { RowCounter } from './rows/counter.js';
@@ -14,6 +14,7 @@ import type { Groups } from './rows/groups.js';
 import { Sample } from './rows/sample.js';
 import { type CheckedBatch, scan } from './rows/scan.js';
 import { countUsed, zeroRows } from './rows/status.js';
+import { leaveOutUnlike } from './unlike-tables.js';
 
 /** The bytes read ahead by a pass that keeps nothing. */
 export const STREAMING_ROOM = 128 << 20;
@@ -48,9 +49,16 @@ export class Passes {
     needs: Needs,
     kernel: Kernel,
     context: RunContext,
-    find?: Parameters<typeof openInput>[4],
+    find?: FindSources,
   ): Promise<Passes> {
-    return new Passes(await openInput(input, options, kernel, context, find), options, needs, kernel, context);
+    const opened = await openInput(input, options, kernel, context, find);
+    try {
+      if (opened.tables.length > 1) leaveOutUnlike(opened, options, needs, context);
+    } catch (error) {
+      await opened.close();
+      throw error;
+    }
+    return new Passes(opened, options, needs, kernel, context);
   }
 
   /** The first call gives the plans' notices, each once however many files share it. */

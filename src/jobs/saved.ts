@@ -4,7 +4,7 @@ import type { Source } from '../files/source.js';
 import { TemporaryFolder } from '../files/temporary-folder.js';
 import { type Model, parseModel, toModel } from '../fit/model.js';
 import type { Dataset } from '../input/dataset.js';
-import { findSources } from '../read/sources/find.js';
+import { findSources, usualStores } from '../read/sources/find.js';
 import type { Cluster } from '../result.js';
 import type { ModelSource } from './options.js';
 import type { Run } from './rows.js';
@@ -15,7 +15,7 @@ const MOST_MODEL_BYTES = 500e6;
 export async function withSource<T>(path: string, { context }: Run, use: (source: Source) => Promise<T>): Promise<T> {
   const temporary = new TemporaryFolder();
   try {
-    const { sources } = await findSources(path, temporary, context);
+    const { sources } = await findSources([path], usualStores(temporary, context), context);
     if (sources.length !== 1) throw new DataError(`${path} stands for ${sources.length} files. Name one of them.`);
     return await use(sources[0]);
   } finally {

@@ -2,12 +2,14 @@
 import { resolve } from 'node:path';
 import type { RunContext } from '../context.js';
 import { DataError, UsageError } from '../errors.js';
-import { partFiles } from '../files/part-files.js';
 import type { Source } from '../files/source.js';
+import { baseName, type Store } from '../files/store.js';
 import type { TemporaryFolder } from '../files/temporary-folder.js';
-import { inTurns } from '../input/open-input.js';
-import { type Found, findSources } from '../read/sources/find.js';
+import { inTurns } from '../files/turns.js';
+import type { FindSources } from '../input/open-input.js';
+import { findSources, isAddress } from '../read/sources/find.js';
 import { fileSource } from '../read/sources/local.js';
+import { localStore } from '../read/sources/local-store.js';
 import { HEAD_BYTES, identify } from '../read/sources/signature.js';
 import { unpack } from '../read/sources/unpack.js';
 import { unreadableBySpark } from './refusals.js';
@@ -19,6 +21,8 @@ export interface SparkFile {
   size: number;
   /** Its text starts with a byte-order mark. */
   marked?: boolean;
+  /** The values that its folders give, by field. */
+  constants?: Record<number, string | null>;
 }
 
 /** Spark tells compression by these, and not by content. */
@@ -26,8 +30,6 @@ const CODEC_EXTENSION = /\.(gz|gzip|bz2|deflate|lz4|snappy|zstd?)$/;
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 const FIRST_READ_BYTES = 1 << 16;
 const LONGEST_READ_BYTES = 1 << 22;
-
-export const isAddress = (path: string): boolean => /^[a-z][a-z\d+]+:\/\//i.test(path);
 
 /** A bare path is local, whatever the cluster's default file system. */
 export const hadoopPath = (path: string): string => (isAddress(path) ? path : `file://${resolve(path)}`);
@@ -78,15 +80,25 @@ export class SparkFiles {
 
   constructor(private readonly session: () => Promise<SparkSession>) {}
 
-  async #remote(input: string, temporary: TemporaryFolder, context: RunContext): Promise<Found> {
-    const session = await this.session();
-    const { value: listed } = await session.call<SparkFile[]>('find', { path: input }, undefined, input);
-    const byPath = new Map(listed.map((file) => [file.path, file]));
-    const isOneFile = listed.length === 1 && listed[0].path.split('/').at(-1) === input.split('/').at(-1);
-    const files = isOneFile ? [listed[0].path] : partFiles([...byPath.keys()], input, context);
-    if (files.length === 0) throw new DataError(`Cannot read ${input}: Spark finds no file there. Check the address.`);
-    const sources = files.map((path) => remoteSource(byPath.get(path) as SparkFile, session, temporary));
-    return { sources, files };
+  /** Any file system that Spark has a connector for. */
+  #remoteStore(temporary: TemporaryFolder): Store {
+    const sizes = new Map<string, number>();
+    const listed = async (call: 'find' | 'files_in', path: string): Promise<string[]> => {
+      const { value } = await (await this.session()).call<SparkFile[]>(call, { path }, undefined, path);
+      for (const file of value) sizes.set(file.path, file.size);
+      return value.map((file) => file.path);
+    };
+    return {
+      async list(input) {
+        const paths = await listed('find', input);
+        if (paths.length === 0)
+          throw new DataError(`Cannot read ${input}: Spark finds no file there. Check the address.`);
+        if (paths.length === 1 && baseName(paths[0]) === baseName(input)) return { kind: 'file', paths };
+        return { kind: /[*?[{]/.test(input) ? 'pattern' : 'folder', paths };
+      },
+      filesIn: async (folder) => (/^[^/]*\/*$/.test(folder) ? [] : listed('files_in', folder)),
+      open: async (path) => remoteSource({ path, size: sizes.get(path) ?? 0 }, await this.session(), temporary),
+    };
   }
 
   /** Only a Parquet file's schema and first rows are needed here, and the driver can fetch those alone. */
@@ -97,22 +109,20 @@ export class SparkFiles {
     return fileSource(name, copy.path, body.length, context);
   }
 
-  /** Stands in for `findSources`. */
-  readonly find = async (input: string, temporary: TemporaryFolder, context: RunContext): Promise<Found> => {
-    const remote = isAddress(input);
-    if (!remote && /^\/(dev|proc)\//.test(input) && !input.startsWith('/dev/shm/')) {
-      throw new UsageError(`Spark reads files, and ${input} is a pipe or a device. Save the rows first.`);
-    }
-    const found = await (remote ? this.#remote(input, temporary, context) : findSources(input, temporary, context));
-    if (found.files.length === 0) throw unreadableBySpark(input, 'is a pipe', 'Save the rows first');
+  readonly find: FindSources = async (inputs, temporary, context) => {
+    const device = inputs.find((input) => /^\/(dev|proc)\//.test(input) && !input.startsWith('/dev/shm/'));
+    if (device) throw new UsageError(`Spark reads files, and ${device} is a pipe or a device. Save the rows first.`);
+    const [local, remote] = [localStore(temporary, context), this.#remoteStore(temporary)];
+    const found = await findSources(inputs, async (input) => (isAddress(input) ? remote : local), context);
+    const files = new Set(found.files);
     const vet = async (source: Source): Promise<Source> => {
+      const { name, size = 0, within, partition } = source;
+      if (!files.has(name)) throw unreadableBySpark(name, 'is a pipe', 'Save the rows first');
       const { stored, marked } = await checkFormat(source, temporary, context);
-      this.known.set(source.name, {
-        path: remote ? source.name : hadoopPath(source.name),
-        size: source.size ?? 0,
-        marked,
-      });
-      return remote && stored === 'parquet' ? this.#sampleOf(source, temporary, context) : source;
+      const isRemote = source.path === undefined;
+      this.known.set(name, { path: isRemote ? name : hadoopPath(name), size, marked });
+      if (!isRemote || stored !== 'parquet') return source;
+      return { ...(await this.#sampleOf(source, temporary, context)), within, partition };
     };
     return { ...found, sources: await inTurns(found.sources, vet) };
   };

@@ -30,7 +30,8 @@ export interface JobTable {
   plan: Plan;
   /** Absent for Parquet. */
   dialect?: Dialect;
-  fields: { name: string; isTime: boolean }[];
+  /** `constant` is the type of a field that each file's folders give. */
+  fields: { name: string; isTime: boolean; constant?: 'number' | 'text' }[];
   /** By request: an index into the job's styles, or null for text. */
   styles: (number | null)[];
   /** By column of the labels: its field, or null where this layout lacks it. */
@@ -44,8 +45,13 @@ export interface Layouts {
   tableOf: number[];
 }
 
-export function delimitedReader({ format, reader }: InputTable): DelimitedReader | undefined {
-  return format === 'delimited' ? (reader as DelimitedReader) : undefined;
+export function delimitedReader({ format, plain }: InputTable): DelimitedReader | undefined {
+  return format === 'delimited' ? (plain as DelimitedReader) : undefined;
+}
+
+/** The values that a file's folders give, by field. They follow the file's own fields. */
+export function constantsOf({ plain, partition = [] }: InputTable): Record<number, string | null> {
+  return Object.fromEntries(partition.map(({ value }, at) => [plain.fields.length + at, value]));
 }
 
 /** Numbers the distinct items, so that a thousand part files cost what one does. */
@@ -66,6 +72,7 @@ async function cellStyle(table: InputTable, request: ColumnRequest, options: Inp
     const orders = table.reader.preview.map((row) => dateOrderOf(row[request.field] ?? ''));
     return { dateOrder: options.dateOrder ?? orders.find((order) => order === 'dmy' || order === 'mdy') };
   }
+  if (request.field >= table.plain.fields.length) return { decimal: '.', pointOrder: options.pointOrder };
   const reader = delimitedReader(table);
   const decimal = reader ? (await reader.planOf(request)).decimal : decimalOption(options.decimal);
   return { decimal, pointOrder: options.pointOrder };
@@ -108,7 +115,11 @@ export async function layoutsOf(
       styleIndexes.push(style ? styles.indexOf({ ...style, name: plan.names[index], spellings: {} }) : null);
     }
     const dialect = dialectForHadoop(table, hasMark(table));
-    const fields = table.fields.map(({ name, arrowType }) => ({ name, isTime: arrowType?.typeId === TYPE.timestamp }));
+    const fields = table.fields.map(({ name, arrowType }, at) => ({
+      name,
+      isTime: arrowType?.typeId === TYPE.timestamp,
+      constant: table.partition?.[at - table.plain.fields.length]?.type,
+    }));
     const types = dialect ? '' : table.fields.map(({ type, arrowType }) => `${type} ${arrowType}`).join();
     const layout = { plan: printablePlan(plan), dialect, fields, styles: styleIndexes, kept: keptOf(table) };
     tableOf.push(tables.indexOf(layout, types));

@@ -12,9 +12,10 @@ import { RecordLayout } from '../input/plan/record-layout.js';
 import { Requests } from '../input/plan/requests.js';
 import type { InputOptions } from '../options.js';
 import { columnNames, labelLayout } from '../output/labels/rows.js';
+import { isAddress } from '../read/sources/find.js';
 import type { Center, Space } from '../space/space.js';
 import type { Field } from '../table/column.js';
-import { hadoopPath, isAddress } from './files.js';
+import { hadoopPath } from './files.js';
 import type { SparkSession } from './session.js';
 
 export interface LabelOptions extends Pick<InputOptions, 'keep'> {

@@ -62,7 +62,7 @@ export async function loadOnExecutors(
   const job = {
     ...settings,
     width: settings.tables[0].plan.columns.length,
-    files: files.map(({ path, size }, index) => ({ path, size, table: tableOf[index] })),
+    files: files.map(({ path, size, constants }, index) => ({ path, size, constants, table: tableOf[index] })),
     chunks: handovers,
     missing: [...MISSING_SPELLINGS],
     mostSpellings: MOST_SPELLINGS,

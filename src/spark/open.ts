@@ -8,7 +8,7 @@ import { failureOf, warnAbout } from '../input/rows/tally.js';
 import type { InputOptions } from '../options.js';
 import type { Center, Space } from '../space/space.js';
 import { type SparkFile, SparkFiles } from './files.js';
-import { layoutsOf } from './job.js';
+import { constantsOf, layoutsOf } from './job.js';
 import { LabelFolder, type LabelOptions } from './labels.js';
 import { loadOnExecutors } from './load.js';
 import { checkGeometry, checkRequest, checkTable } from './refusals.js';
@@ -65,7 +65,10 @@ export async function openSpark(
   try {
     passes = await Passes.open(paths, options, needs, kernel, context, files.find);
     const { tables, name } = passes.input;
-    const fileOf = (table: InputTable): SparkFile => files.known.get(table.name) as SparkFile;
+    const fileOf = (table: InputTable): SparkFile => ({
+      ...(files.known.get(table.name) as SparkFile),
+      constants: constantsOf(table),
+    });
     const planned = passes.plan();
     const bytes = tables.reduce((sum, table) => sum + fileOf(table).size, 0);
     for (const one of planned) checkTable(one, bytes);

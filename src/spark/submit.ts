@@ -23,6 +23,8 @@ const MASTER = /^(yarn|local(\[(\d+|\*)(, *\d+)?\])?|local-cluster\[[\d, ]+\]|(k
 const CONNECT_MS = 5000;
 /** `--spark-conf` wins over these. */
 const DEFAULT_SETTINGS = [
+  // Spark 4 may default to Connect, which has no SparkContext.
+  'spark.api.mode=classic',
   'spark.app.name=geocluster',
   // A partition stays on the executor that first read it, so most of them should be there by then.
   'spark.scheduler.minRegisteredResourcesRatio=0.8',

@@ -1,13 +1,14 @@
-// From what the user typed to the stored bytes of each file.
-import type { Stats } from 'node:fs';
-import { readdir, realpath, stat } from 'node:fs/promises';
-import { join, sep } from 'node:path';
+// From what the user typed to the stored bytes of each file that holds rows.
 import type { RunContext } from '../../context.js';
-import { DataError, throwIfInterrupted } from '../../errors.js';
-import { isBookkeeping, partFiles } from '../../files/part-files.js';
+import { DataError } from '../../errors.js';
+import { partFiles, splitCenters, withoutCompanions } from '../../files/part-files.js';
 import type { Source } from '../../files/source.js';
+import { archiveSplits, folderOf, type Listing, type Store } from '../../files/store.js';
 import type { TemporaryFolder } from '../../files/temporary-folder.js';
-import { fileSource, pipeSource, readError } from './local.js';
+import { inTurns } from '../../files/turns.js';
+import { listOf } from '../../text/wording.js';
+import { folderValues, type PartitionValues, partitionsOf } from './hive.js';
+import { localStore } from './local-store.js';
 
 export interface Found {
   sources: Source[];
@@ -15,85 +16,92 @@ export interface Found {
   files: string[];
 }
 
-async function filesUnder(folder: string, seen: Set<string>, context: RunContext): Promise<string[]> {
-  throwIfInterrupted(context.signal);
-  const real = await realpath(folder);
-  if (seen.has(real)) return [];
-  seen.add(real);
-  const files: string[][] = [];
-  for (const entry of await readdir(folder, { withFileTypes: true })) {
-    if (isBookkeeping(entry.name)) continue;
-    const path = join(folder, entry.name);
-    const kind = entry.isSymbolicLink() ? await stat(path) : entry;
-    if (kind.isDirectory()) files.push(await filesUnder(path, seen, context));
-    else if (kind.isFile()) files.push([path]);
-  }
-  return files.flat();
+/** A file that an input names. */
+export interface Candidate {
+  store: Store;
+  path: string;
+  input: string;
+  kind: Listing['kind'];
+  /** What follows the archive's name in `archive.zip/member`. */
+  member?: string;
+  values: PartitionValues;
 }
 
-async function matchesOf(pattern: string, context: RunContext): Promise<string[]> {
-  const { glob } = await import('tinyglobby');
-  const matches = await glob(pattern.replaceAll(sep, '/'), {
-    onlyFiles: false,
-    expandDirectories: false,
-    absolute: /^([a-z]:)?[\\/]/i.test(pattern),
-  });
-  const seen = new Set<string>();
-  const files = new Set<string>();
-  for (const match of matches) {
-    const path = match.replace(/\/$/, '');
-    if (path === match) files.add(join(path));
-    else if (!isBookkeeping(path.split('/').at(-1) ?? '')) {
-      for (const file of await filesUnder(path, seen, context)) files.add(file);
+export type StoreOf = (input: string) => Promise<Store>;
+
+/** The formats in which table logs keep their data files. */
+const MAY_HAVE_LOG = /\.(parquet|orc|avro)$/i;
+
+export const isAddress = (path: string): boolean => /^[a-z][a-z\d+]+:\/\//i.test(path);
+
+/** This machine, or S3 for an address. */
+export function usualStores(temporary: TemporaryFolder, context: RunContext): StoreOf {
+  const local = localStore(temporary, context);
+  let s3: Promise<Store> | undefined;
+  return async (input) => {
+    if (!isAddress(input)) return local;
+    if (!/^s3:/i.test(input)) {
+      throw new DataError(`Cannot read ${input}: the only addresses read are s3://. Download it, or pipe it in as -.`);
     }
-  }
-  return [...files];
+    s3 ??= import('../../files/s3/store.js').then(({ s3Store }) => s3Store(temporary, context));
+    return s3;
+  };
 }
 
-async function statUnlessPattern(input: string): Promise<Stats | undefined> {
+/** A path that leads through an archive names its member, unless a real folder has the archive's name. */
+async function listing(store: Store, input: string): Promise<Listing & { member?: string }> {
   try {
-    return await stat(input);
+    return await store.list(input);
   } catch (error) {
-    if (/[*?[{]/.test(input) && (error as NodeJS.ErrnoException).code !== 'EACCES') return undefined;
+    for (const { archive, member } of archiveSplits(input)) {
+      const found = await store.list(archive).catch(() => undefined);
+      if (found && found.paths.length > 0 && found.kind !== 'folder') return { ...found, member };
+    }
     throw error;
   }
 }
 
-async function findLocal(input: string, temporary: TemporaryFolder, context: RunContext): Promise<Found> {
-  if (input === '-' || input === '/dev/stdin') {
-    return { sources: [await pipeSource('-', false, temporary, context)], files: ['-'] };
-  }
-  const stats = await statUnlessPattern(input);
-  if (stats?.isFile()) return { sources: [fileSource(input, input, stats.size, context)], files: [input] };
-  if (stats?.isCharacterDevice()) throw new DataError(`Cannot read ${input}: it is a device. Give a file or a pipe.`);
-  if (stats && !stats.isDirectory()) {
-    return { sources: [await pipeSource(input, stats.isFIFO(), temporary, context)], files: [] };
-  }
-  const paths = stats ? await filesUnder(input, new Set(), context) : await matchesOf(input, context);
-  const files = partFiles(paths, input, context);
-  if (files.length === 0) {
-    throw new DataError(
-      `${stats ? `The folder ${input} holds no data files` : `No files match ${input}`}. Check the path.`,
-    );
-  }
-  const sources = await Promise.all(
-    files.map(async (path) => fileSource(path, path, (await stat(path)).size, context)),
-  );
-  return { sources, files };
+async function candidatesOf(store: Store, input: string, context: RunContext): Promise<Candidate[]> {
+  const { kind, paths, member } = await listing(store, input);
+  const isNamed = kind === 'file' || kind === 'pipe';
+  const main = isNamed ? undefined : await (await import('./feeds.js')).mainTable(store, paths, input, context);
+  const parts = isNamed ? paths : (main ?? partFiles(paths, input, context));
+  if (parts.length === 0) throw new DataError(`${input} holds no data files. Check the path.`);
+  return parts.map((path) => ({ store, path, input, kind, member, values: folderValues(path) }));
 }
 
-export async function findSources(input: string, temporary: TemporaryFolder, context: RunContext): Promise<Found> {
-  if (/^s3:\/\//i.test(input)) {
-    const { openS3Sources } = await import('../../files/s3/sources.js');
-    const sources = await openS3Sources(input, context, temporary);
-    return { sources, files: sources.map((source) => source.name) };
-  }
-  if (/^[a-z][a-z\d+]+:\/\//i.test(input)) {
-    throw new DataError(`Cannot read ${input}: the only addresses read are s3://. Download it, or pipe it in as -.`);
-  }
-  try {
-    return await findLocal(input, temporary, context);
-  } catch (error) {
-    throw readError((error as NodeJS.ErrnoException).path ?? input, error);
-  }
+/** A shell expands a glob into files that are each named, so these rules look at all the inputs at once. */
+async function withRows(candidates: Candidate[], context: RunContext): Promise<Candidate[]> {
+  if (candidates.length === 1 && candidates[0].kind !== 'folder' && candidates[0].kind !== 'pattern') return candidates;
+  const paths = candidates.map(({ path }) => path);
+  const centers = splitCenters(paths);
+  if (centers.length > 0) context.notice(`Left out, as the centres of --split and not rows: ${listOf(centers, 5)}.`);
+  const kept = new Set(withoutCompanions(paths).filter((path) => !centers.includes(path)));
+  const files = candidates.filter(({ path }) => kept.has(path));
+  if (!files.some(({ path }) => MAY_HAVE_LOG.test(path))) return files;
+  return (await import('./table-logs.js')).followLogs(files, MAY_HAVE_LOG, context);
+}
+
+async function siblingOf({ store, path }: Candidate, ending: string): Promise<Source | undefined> {
+  const wanted = path.replace(/\.[^./\\]*$|$/, ending);
+  const paths = await store.filesIn(folderOf(path));
+  const found = paths.includes(wanted) ? wanted : paths.find((other) => other.toLowerCase() === wanted.toLowerCase());
+  return found === undefined ? undefined : store.open(found);
+}
+
+export async function findSources(inputs: readonly string[], storeOf: StoreOf, context: RunContext): Promise<Found> {
+  const listed = await inTurns(inputs, async (input) => candidatesOf(await storeOf(input), input, context));
+  const chosen = await withRows(listed.flat(), context);
+  const partitions = partitionsOf(chosen.map(({ values }) => values));
+  const sources = await inTurns(chosen, async (candidate, index): Promise<Source> => {
+    const { store, path, input, kind, member } = candidate;
+    return {
+      ...(await store.open(path)),
+      member,
+      within: kind === 'folder' ? input : undefined,
+      partition: partitions?.[index],
+      sibling: (ending) => siblingOf(candidate, ending),
+    };
+  });
+  return { sources, files: chosen.flatMap(({ kind, path }) => (kind === 'pipe' ? [] : path)) };
 }

@@ -68,22 +68,33 @@ export async function unpack(
 ): Promise<PlainSource[]> {
   const head = await source.head(HEAD_BYTES);
   const kind = identify(source.name, head);
+  if (source.member !== undefined && kind !== 'zip') {
+    throw new DataError(`${source.name} is no zip archive, so it has no member ${source.member}. Give the file alone.`);
+  }
   if (kind !== 'gzip' && kind !== 'zstd' && kind !== 'zip') return [{ source, format: kind, head }];
   if (depth === MAX_NESTING) {
     throw new DataError(`${source.name} has archives nested over ${MAX_NESTING} deep. Unpack it first.`);
   }
-  let members: Packed[];
+  const sourceOf = (packed: Packed): Source => plainSource(packed, kind, temporary, context);
+  let members: Source[];
   if (kind === 'zip') {
-    const listed = await (await import('./zip.js')).listZip(source, context);
+    const listed = await (await import('./zip.js')).listZip(source, sourceOf, context);
     if (listed === 'xlsx') return [{ source, format: 'xlsx', head }];
     members = listed;
   } else {
     const expand = kind === 'gzip' ? (await import('./gzip.js')).gunzip : (await import('./zstd.js')).unzstd;
-    members = [{ name: source.name, size: source.size, chunks: (onStored) => expand(source.chunks(onStored)) }];
+    const { name, size, sibling } = source;
+    members = [{ ...sourceOf({ name, size, chunks: (onStored) => expand(source.chunks(onStored)) }), sibling }];
   }
   const plain: PlainSource[] = [];
   for (const member of members) {
-    plain.push(...(await unpack(plainSource(member, kind, temporary, context), temporary, context, depth + 1)));
+    const { within = source.within, partition = [] } = member;
+    // The outer columns have the types that suit all the inputs.
+    const outer = source.partition ?? [];
+    const inner = partition.filter(({ name }) => !outer.some((column) => column.name === name));
+    plain.push(
+      ...(await unpack({ ...member, within, partition: [...outer, ...inner] }, temporary, context, depth + 1)),
+    );
   }
   return plain;
 }

@@ -5,11 +5,11 @@ import { createServer } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { ListMultipartUploadsCommand } from '@aws-sdk/client-s3';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
-import { openS3Sources } from '../../../src/files/s3/sources.js';
 import { partBytes } from '../../../src/files/s3/upload.js';
 import { TemporaryFolder } from '../../../src/files/temporary-folder.js';
 import { writeWhole } from '../../../src/files/whole-file.js';
 import { convert, kmeans } from '../../../src/index.js';
+import { findSources, usualStores } from '../../../src/read/sources/find.js';
 import { testContext } from '../../support/context.js';
 import { seededRandom } from '../../support/random.js';
 import { BUCKET, describeWithMoto, startMoto } from './moto.js';
@@ -37,7 +37,9 @@ test('10,000 parts hold over 2 TiB, and none is outside the sizes that S3 takes'
 
 describeWithMoto('S3', () => {
   const temporary = new TemporaryFolder();
-  const open = (key, context = testContext()) => openS3Sources(at(key), context, temporary);
+  const openS3Sources = async (url, context) =>
+    (await findSources([url], usualStores(temporary, context), context)).sources;
+  const open = (key, context = testContext()) => openS3Sources(at(key), context);
   const keysOf = async (key, context) => (await open(key, context)).map(({ name }) => name.slice(at('').length));
   const large = noise(3_000_001, 1);
   let moto = null;
@@ -100,8 +102,8 @@ describeWithMoto('S3', () => {
 
     test('a missing key or bucket, a refusal and a closed port each get their own sentence', async () => {
       await expect(open('absent.csv')).rejects.toThrow(`Cannot read ${at('absent.csv')}: no object has that key`);
-      await expect(openS3Sources('s3://absent/a.csv', testContext(), temporary)).rejects.toThrow('no such bucket');
-      await expect(openS3Sources('s3:///a.csv', testContext(), temporary)).rejects.toMatchObject({ exitCode: 2 });
+      await expect(openS3Sources('s3://absent/a.csv', testContext())).rejects.toThrow('no such bucket');
+      await expect(openS3Sources('s3:///a.csv', testContext())).rejects.toMatchObject({ exitCode: 2 });
       moto.fault = () => ({ status: 403, code: 'AccessDenied' });
       await expect(open('large.bin')).rejects.toThrow('access is denied');
       moto.fault = () => ({ status: 403, code: 'InvalidAccessKeyId' });

@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync } from 'node:fs';
-import { crc32, deflateRawSync, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { DataError } from '../../../src/errors.js';
 import { TemporaryFolder } from '../../../src/files/temporary-folder.js';
@@ -10,6 +10,7 @@ import { testContext } from '../../support/context.js';
 import { readInput } from '../../support/dataset.js';
 import { seededRandom } from '../../support/random.js';
 import { scratch } from '../../support/scratch.js';
+import { zip } from '../../support/zip.js';
 
 const { folder, path, write } = scratch();
 const TEXT = `lat,lon\n${Array.from({ length: 40 }, (_, row) => `${row}.5,${row % 7}.25\n`).join('')}`;
@@ -19,24 +20,6 @@ const ZSTD = Buffer.from(
   'KLUv/QRYZQQA4ocTEsAVc8Y0gf/GRIQSSUkSq8npAaaQ4VvYrulgU8joK+q2bKgphIOnoFmSgaYQejfqG/Tu9Z3eifoEvXN9pnetr/SO9ZHehfoCBQSnBoATISCAcz1Eyi2sNKSRljTSkEYaIuUUVhppSSMNaaQljQjlJl8wQgg+SPAxgg0ILiKYkOAhQcJIBBEIYgZOD82O',
   'base64',
 );
-
-function zip(entries) {
-  const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
-  const [bodies, directory] = [[], []];
-  for (const [name, content] of Object.entries(entries)) {
-    const packed = deflateRawSync(content);
-    const shared = Buffer.concat([
-      Buffer.from([20, 0, 0, 0, 8, 0]),
-      words(0, crc32(content), packed.length, content.length, name.length),
-    ]);
-    const offset = Buffer.concat(bodies).length;
-    bodies.push(words(0x04034b50), shared, Buffer.from(name), packed);
-    directory.push(words(0x02014b50), Buffer.from([20, 0]), shared, Buffer.alloc(10), words(offset), Buffer.from(name));
-  }
-  const [body, listing] = [Buffer.concat(bodies), Buffer.concat(directory)];
-  const end = words(0x06054b50, 0, Object.keys(entries).length * 0x10001, listing.length, body.length);
-  return Buffer.concat([body, listing, end, Buffer.alloc(2)]);
-}
 
 const ARCHIVES = {
   gzip: gzipSync(TEXT),

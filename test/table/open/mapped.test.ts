@@ -2,7 +2,7 @@ import { closeSync, openSync, statSync, writeSync } from 'node:fs';
 import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { openArrow } from '../../../src/read/arrow/open.js';
-import { loadKernel } from '../../../src/space/load.js';
+import { loadKernel } from '../../../src/engine/load.js';
 import { openArrowWriter } from '../../../src/table/write.js';
 import { testContext } from '../../support/context.js';
 import { cellsOf, openBytes } from '../../support/formats.js';

@@ -76,6 +76,9 @@ class Calls:
     def find(self, path: str) -> Json:
         return self.files.find(path)
 
+    def files_in(self, path: str) -> Json:
+        return self.files.files_in(path)
+
     def occupied(self, path: str) -> bool:
         return self.files.occupied(path)
 

@@ -35,6 +35,7 @@ class Chunk:
     def __init__(self, job: Json, file: int, start: int) -> None:
         self.job = job
         self.table = job["tables"][job["files"][file]["table"]]
+        self.constants = {int(field): value for field, value in job["files"][file]["constants"].items()}
         self.given: Json = job["chunks"].get(f"{file}:{start}", {})
         self.unknown: dict[int, set[str]] = {}
         # ChunkReport in tally.ts.
@@ -54,10 +55,19 @@ class Chunk:
             return text.decode(errors="geocluster-western").encode()
         return text
 
+    def folder_columns(self, length: int, kept: list[int | None], given: dict[str, pa.Array]) -> dict[str, pa.Array]:
+        """The columns that the file's folders give. A kept one has the type that Spark expects of it."""
+        columns = {f"f{at}": pa.repeat(pa.scalar(value, pa.string()), length) for at, value in self.constants.items()}
+        for at, field in enumerate(kept):
+            if field in self.constants:
+                cells, name = columns[f"f{field}"], f"k{at}"
+                columns[name] = cells.cast(given[name].type) if name in given else cells
+        return columns
+
     def text_batches(self, pieces: Iterable[pa.RecordBatch], kept: list[int | None]) -> Iterator[Batch]:
         dialect, report = self.table["dialect"], self.report
         asked = {request["field"] for request in self.table["plan"]["requests"]}
-        fields = sorted(asked.union(field for field in kept if field is not None))
+        fields = sorted(asked.union(field for field in kept if field is not None) - self.constants.keys())
         skip = self.given.get("skip", dialect["dataStart"] if report["start"] == 0 else 0)
         held = self.given.get("prefix", "").encode()
         for piece in pieces:
@@ -82,6 +92,7 @@ class Chunk:
             if dialect["totals"]:
                 report["lastRow"] = [text[:LONGEST_SHOWN] for text in last.to_pylist()]
             columns = {f"f{field}": column for field, column in zip(fields, cells)}
+            columns.update(self.folder_columns(len(places), [], {}))
             columns.update({f"k{at}": columns[f"f{field}"] for at, field in enumerate(kept) if field is not None})
             wrong = np.frombuffer(widths, np.int32)
             malformed = {str(width): wrong == width for width in np.unique(wrong[wrong > 0])}
@@ -90,11 +101,13 @@ class Chunk:
             yield Batch(self.job, self.table, places, columns, self.unknown, malformed)
         report.update(skip=skip, leftover=held.decode())
 
-    def typed_batches(self, pieces: Iterable[pa.RecordBatch]) -> Iterator[Batch]:
+    def typed_batches(self, pieces: Iterable[pa.RecordBatch], kept: list[int | None]) -> Iterator[Batch]:
         for piece in pieces:
             places = np.arange(piece.num_rows) + self.report["lines"]
             self.report["lines"] += piece.num_rows
-            yield Batch(self.job, self.table, places, dict(zip(piece.schema.names, piece.columns)), self.unknown)
+            columns = dict(zip(piece.schema.names, piece.columns))
+            columns.update(self.folder_columns(piece.num_rows, kept, columns))
+            yield Batch(self.job, self.table, places, columns, self.unknown)
 
     def count(self, batch: Batch, status: RowStatus) -> None:
         report = self.report
@@ -122,7 +135,7 @@ class Chunk:
         """Each batch, after the number of the chunk's rows that come before it."""
         is_text = "dialect" in self.table
         kept = self.table["kept"] if labels else []
-        for batch in self.text_batches(pieces, kept) if is_text else self.typed_batches(pieces):
+        for batch in self.text_batches(pieces, kept) if is_text else self.typed_batches(pieces, kept):
             before = self.report["rows"]
             status = row_status(self.table["plan"], batch)
             self.count(batch, status)

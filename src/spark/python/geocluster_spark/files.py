@@ -67,7 +67,8 @@ class Files:
             yield {"path": status.getPath().toString(), "size": status.getLen()}
             return
         for child in system.listStatus(status.getPath()):
-            if not child.getPath().getName().startswith(("_", ".")):
+            name = child.getPath().getName()
+            if not name.startswith(".") and (not name.startswith("_") or "=" in name):
                 yield from self.walk(system, child)
 
     def find(self, path: str) -> Json:
@@ -75,6 +76,11 @@ class Files:
         system, place = self.locate(path)
         matches = [system.getFileStatus(place)] if system.exists(place) else system.globStatus(place) or []
         return [file for status in matches for file in self.walk(system, status)]
+
+    def files_in(self, path: str) -> Json:
+        system, place = self.locate(path)
+        children = system.listStatus(place) if system.isDirectory(place) else []
+        return [file for child in children if child.isFile() for file in self.walk(system, child)]
 
     def read(self, path: str, start: int, length: int) -> bytes:
         system, place = self.locate(path)

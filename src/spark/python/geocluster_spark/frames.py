@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as sql
-from pyspark.sql.types import ArrayType, BinaryType, DataType, LongType, MapType, StructType
+from pyspark.sql.types import ArrayType, BinaryType, DataType, DoubleType, LongType, MapType, StringType, StructType
 
 from . import Json, Refusal
 from .files import Files
@@ -23,6 +23,11 @@ FIXED_SETTINGS = {
     "spark.sql.files.ignoreCorruptFiles": "false",
     "spark.sql.files.ignoreMissingFiles": "false",
     "spark.sql.legacy.parquet.nanosAsLong": "true",
+    # Dates before 1900 are otherwise an error. A file that says it has the old calendar is still converted.
+    "spark.sql.parquet.datetimeRebaseModeInRead": "CORRECTED",
+    "spark.sql.parquet.datetimeRebaseModeInWrite": "CORRECTED",
+    "spark.sql.parquet.int96RebaseModeInRead": "CORRECTED",
+    "spark.sql.parquet.int96RebaseModeInWrite": "CORRECTED",
     "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MICROS",
     "spark.sql.session.timeZone": "UTC",
 }
@@ -102,6 +107,10 @@ def typed_columns(frame: DataFrame, table: Json, kept_as_text: list[bool]) -> It
 
     def column_of(index: int) -> tuple[Column, DataType]:
         wanted = table["fields"][index]
+        if "constant" in wanted:
+            # Each chunk puts its own file's value in.
+            plain: DataType = DoubleType() if wanted["constant"] == "number" else StringType()
+            return sql.lit(None).cast(plain), plain
         if wanted["name"] not in found:
             raise Refusal(f"Spark finds no column {wanted['name']!r} in the Parquet files. Use the local engine.")
         column, kind = found[wanted["name"]]
@@ -119,7 +128,7 @@ def typed_columns(frame: DataFrame, table: Json, kept_as_text: list[bool]) -> It
 
 
 def frame_of(spark: SparkSession, read: Read, kept_as_text: list[bool]) -> DataFrame:
-    # The paths are names and not patterns, and folders such as year=2015 add no column.
+    # The paths are names and not patterns, and the command has already read folders such as year=2015.
     reader = spark.read.option("__globPaths__", "false").option("recursiveFileLookup", "true")
     paths = list(read.files)
     if "dialect" in read.table:

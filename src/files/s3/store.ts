@@ -1,11 +1,12 @@
 import type { RunContext } from '../../context.js';
 import { throwIfInterrupted } from '../../errors.js';
 import type { Source } from '../source.js';
+import type { Store } from '../store.js';
 import type { TemporaryFolder } from '../temporary-folder.js';
 import { parseS3Address, s3Url } from './address.js';
 import { type Connection, connect, s3Error } from './connection.js';
 import { downloadFrom, downloadRange } from './download.js';
-import { findObjects, type S3Object } from './listing.js';
+import { findObjects, objectsIn, type S3Object } from './listing.js';
 
 /** The start of an object is sniffed several times, so this much of it is kept. */
 const KEPT_BYTES = 64 << 10;
@@ -58,28 +59,56 @@ function objectSource(
   return { name, size, head, chunks, localPath: () => (copy ??= temporary.save(chunks(report))) };
 }
 
-function readingAhead(sources: Source[]): Source[] {
-  return sources.map((source, index) => ({
-    ...source,
-    head(length) {
-      // A failure is met again when that object's turn comes.
-      for (const later of sources.slice(index + 1, index + 1 + OBJECTS_AHEAD)) later.head(0).catch(() => {});
-      return source.head(length);
-    },
-  }));
-}
+/** Copies for random access go into `temporary`. */
+export function s3Store(temporary: TemporaryFolder, context: RunContext): Store {
+  let connecting: Promise<Connection> | undefined;
+  const known = new Map<string, S3Object>();
+  const opened: Source[] = [];
 
-/** The stored bytes of each object that `url` names. Copies for random access go into `temporary`. */
-export async function openS3Sources(url: string, context: RunContext, temporary: TemporaryFolder): Promise<Source[]> {
-  const address = parseS3Address(url);
-  let anonymous = false;
-  try {
-    const connection = await connect();
-    anonymous = connection.anonymous;
-    const objects = await findObjects(connection.client, address, context);
-    return readingAhead(objects.map((object) => objectSource(object, connection, temporary, context)));
-  } catch (error) {
-    throwIfInterrupted(context.signal);
-    throw s3Error('read', url, error, anonymous);
+  async function explained<Result>(url: string, work: (connection: Connection) => Promise<Result>): Promise<Result> {
+    let anonymous = false;
+    try {
+      connecting ??= connect();
+      const connection = await connecting;
+      anonymous = connection.anonymous;
+      return await work(connection);
+    } catch (error) {
+      throwIfInterrupted(context.signal);
+      throw s3Error('read', url, error, anonymous);
+    }
   }
+
+  /** The first version that was seen of an object is the one to read. */
+  function remembered(object: S3Object): string {
+    const url = s3Url(object);
+    if (!known.has(url)) known.set(url, object);
+    return url;
+  }
+
+  return {
+    list: (url) =>
+      explained(url, async ({ client }) => {
+        const { kind, objects } = await findObjects(client, parseS3Address(url), context);
+        return { kind, paths: objects.map(remembered) };
+      }),
+    filesIn: async (folder) =>
+      /^s3:\/\/[^/]+\//.test(folder)
+        ? explained(folder, async ({ client }) =>
+            (await objectsIn(client, parseS3Address(folder), context)).map(remembered),
+          )
+        : [],
+    open: (url) =>
+      explained(url, async (connection) => {
+        const source = objectSource(known.get(url) as S3Object, connection, temporary, context);
+        const next = opened.push(source);
+        return {
+          ...source,
+          head(length) {
+            // A failure is met again when that object's turn comes.
+            for (const later of opened.slice(next, next + OBJECTS_AHEAD)) later.head(0).catch(() => {});
+            return source.head(length);
+          },
+        };
+      }),
+  };
 }
