@@ -30,7 +30,7 @@ export interface Fit extends Evaluation {
   history: Iteration[];
 }
 
-/** Rows on a border go to the lowest id, so numbering by weight can change the weights. It settles at once or never. */
+/** A tied row goes to the lowest id, so renumbering by weight can change the weights again, even in a cycle. */
 const MOST_RENUMBERINGS = 4;
 
 /** The clusters that fixed centres give, in the order given. */

@@ -10,7 +10,7 @@ import type { PointBatch } from '../table/points.js';
 import { type Members, membersByPart } from './gather.js';
 
 /** Small parts are copied out together, up to this many numbers, so that each batch is loaded only a few times. */
-const WAVE_NUMBERS = 2 ** 24;
+const GATHERED_NUMBERS = 2 ** 24;
 const NAMED_PARTS = 5;
 
 /** Rows that can be split, and how to measure them. */
@@ -24,7 +24,7 @@ export class Parts {
   readonly #members: Members[] = [];
   readonly #sizes: Float64Array;
   readonly #warned = new Map<string, number[]>();
-  #wave = new Map<number, PointBatch[]>();
+  #gathered = new Map<number, PointBatch[]>();
 
   constructor(
     private readonly whole: Splittable,
@@ -39,36 +39,36 @@ export class Parts {
     const members = membersByPart(partOfRow, this.count, used);
     for (const [part, rows] of members) this.#sizes[part] += rows.length;
     this.#members.push(members);
-    await this.#breathe();
+    await this.#yield();
   }
 
-  async #breathe(): Promise<void> {
+  async #yield(): Promise<void> {
     await setImmediate();
     throwIfInterrupted(this.context.signal);
   }
 
   async #gatherFrom(first: number): Promise<void> {
     const { batches, options } = this.whole;
-    this.#wave = new Map();
-    let room = WAVE_NUMBERS / (options.columns.length + 2);
-    for (let part = first; part < this.count && (part === first || this.#sizes[part] <= room); part++) {
-      this.#wave.set(part, []);
-      room -= this.#sizes[part];
+    this.#gathered = new Map();
+    let capacity = GATHERED_NUMBERS / (options.columns.length + 2);
+    for (let part = first; part < this.count && (part === first || this.#sizes[part] <= capacity); part++) {
+      this.#gathered.set(part, []);
+      capacity -= this.#sizes[part];
     }
     for (const [at, batch] of batches.entries()) {
-      const wanted = [...this.#members[at]].filter(([part]) => this.#wave.has(part));
+      const wanted = [...this.#members[at]].filter(([part]) => this.#gathered.has(part));
       if (wanted.length === 0) continue;
       const columns = batch.load();
-      for (const [part, rows] of wanted) this.#wave.get(part)?.push(takePoints(columns, rows));
-      await this.#breathe();
+      for (const [part, rows] of wanted) this.#gathered.get(part)?.push(takePoints(columns, rows));
+      await this.#yield();
     }
   }
 
-  /** Lends one part, or nothing if none of its rows has weight. Parts are cheapest taken in rising order. */
+  /** Calls `use` with one part, or with nothing if none of its rows has weight. Parts are cheapest taken in rising order. */
   async with<T>(part: number, use: (space: Space | undefined, rows: Splittable) => Promise<T>): Promise<T> {
-    if (!this.#wave.has(part)) await this.#gatherFrom(part);
+    if (!this.#gathered.has(part)) await this.#gatherFrom(part);
     const { kernel, options } = this.whole;
-    const rows = { kernel, options, batches: this.#wave.get(part) ?? [] };
+    const rows = { kernel, options, batches: this.#gathered.get(part) ?? [] };
     if (this.#sizes[part] === 0) return use(undefined, rows);
     const context: RunContext = {
       ...this.context,

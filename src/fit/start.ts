@@ -15,7 +15,7 @@ export interface Wanted {
 // These counts never follow the thread count, which must not change a result.
 const CHAINS = 4;
 const FINALISTS = 2;
-/** Past this k, seeding takes most of a search, and its luck evens out over the many centres. */
+/** Past this k, seeding takes most of a search, and its randomness evens out over the many centres. */
 const MANY_CLUSTERS = 4096;
 
 const firstEffort = (k: number): Effort => ({ swaps: k === 1 ? 0 : 8 + k, work: 3e7 });

@@ -13,7 +13,7 @@ const DEFAULT_MAX_ITER = 300;
 const KM_PER: Record<string, number> = { m: 0.001, km: 1, mi: 1.609344 };
 const DEFAULT_COST_FALL = 1e-6;
 
-/** Steps are nearly free in up to 3 dimensions, so those run closer to the end. */
+/** Steps are nearly free in up to 3 dimensions, so the default tolerance is tighter there. */
 const shareOfSpread = (dims: number): number => (dims <= 3 ? 1e-4 : 1e-3);
 
 function parseTolerance(tol: number | string, stop: StopRule, { unit }: Space): number {

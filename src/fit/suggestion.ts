@@ -19,7 +19,7 @@ interface Point {
 const KNEE = 2.5;
 /** One step after a k can be flat by chance, so this many are weighed too. */
 const STEPS_AFTER = 3;
-/** A smaller fall than this is within the luck of a search. */
+/** A smaller fall than this can come from the randomness of a search. */
 const LEAST_FALL = 0.01;
 /** With fewer rows than this to a cluster, chance gaps look like clusters. */
 const LEAST_ROWS = 3;

@@ -7,7 +7,8 @@ import type { StartMethod } from './start.js';
 async function grownFrom(space: Space, smaller: Fit, k: number, settings: FitSettings): Promise<Fit> {
   const grown = { ...settings, k, init: 'kmeans++', restarts: 1, from: smaller.clusters } as const;
   const fit = await fitKmeans(space, grown);
-  // On the sphere a step lowers squared chords, and may raise the squared arcs that are reported. More centres cannot.
+  // On the sphere a step lowers squared chords, and may raise the squared arcs that are reported. Adding centres
+  // without taking a step never raises them.
   return fit.sse <= smaller.sse ? fit : fitKmeans(space, { ...grown, maxIter: 0 });
 }
 

@@ -15,7 +15,7 @@ use crate::sums::exact::ExactSums;
 use crate::workers::{Workers, fold, map};
 use std::ops::Range;
 
-/// The rows in one task. An offset in it fits 16 bits, and its sums fit 60.
+/// The rows in one task. An offset in it fits 16 bits, and a sum of its 46-bit digits fits 60.
 pub(crate) const UNIT: usize = 1 << 14;
 
 pub(crate) struct Unit {
@@ -28,7 +28,7 @@ pub(crate) struct Index {
     frame: Frame,
     /// Per unit, where its rows are in curve order.
     trees: Vec<Option<Tree>>,
-    /// For the other units: the last step's drift, cached per unit, and sums.
+    /// For the other units: the drift, each unit's labels and the sums, as of the last step.
     pub last_step: Option<(Drift, Vec<CachedLabels>, ExactSums)>,
     /// For the same units, and every k.
     pub quantised: Option<QuantisedRows>,
@@ -42,7 +42,7 @@ pub struct Shard<'a> {
     /// How many of the first batches are in curve order, once that is known.
     ordered: Option<usize>,
     index: Option<Index>,
-    /// Steps take the units in each direction by turns, so each starts on what the last left in the cache.
+    /// Steps go through the units forwards and backwards by turns, so each starts on rows that are still in the cache.
     pub(crate) backwards: bool,
 }
 

@@ -31,7 +31,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Each thread folds tasks into a state of its own, and the states merge pairwise as threads end.
-/// Which thread gets which task is left to chance, so `merge` must be commutative and associative.
+/// Which thread gets which task varies from run to run, so `merge` must be commutative and associative.
 pub fn fold<Task: Send, State: Send>(
     workers: &dyn Workers,
     tasks: impl ExactSizeIterator<Item = Task> + Send,
@@ -44,18 +44,18 @@ pub fn fold<Task: Send, State: Send>(
     let ended = Mutex::new(None);
     let job = || {
         let mut state = None;
-        let mut handful = Vec::new();
+        let mut chunk = Vec::new();
         while !workers.cancelled() {
-            // Large handfuls keep the lock quiet, and small ones at the end keep the threads level.
+            // Large chunks take the lock less often, and small ones at the end let the threads finish together.
             let mut queue = lock(&queue);
             let size = (queue.len() / (4 * copies)).clamp(1, 32);
-            handful.extend(queue.by_ref().take(size));
+            chunk.extend(queue.by_ref().take(size));
             drop(queue);
-            if handful.is_empty() {
+            if chunk.is_empty() {
                 break;
             }
             let state = state.get_or_insert_with(&start);
-            handful.drain(..).take_while(|_| !workers.cancelled()).for_each(|task| work(state, task));
+            chunk.drain(..).take_while(|_| !workers.cancelled()).for_each(|task| work(state, task));
         }
         while let Some(own) = state.take() {
             let mut slot = lock(&ended);

@@ -11,7 +11,7 @@ export interface Slice extends Pick<PointColumns, 'weights' | 'used' | 'sourceRo
   values: (Float64Array | FilePlace)[];
 }
 
-/** The most that a row takes in a chunk: its values, weight, place in the input and mark of use. */
+/** The most that a row takes in a chunk: its values, weight, place in the input and used flag. */
 const packedRowBytes = (width: number): number => 8 * (width + 3);
 
 function slice(columns: PointColumns, start: number, end: number): Slice {
@@ -33,17 +33,17 @@ export const rowsIn = (chunk: readonly Slice[]): number => chunk.reduce((sum, { 
 export function* cutIntoChunks(batches: PointBatch[], width: number, mostRows: number): Generator<Slice[]> {
   const capacity = Math.max(BLOCK_ROWS, Math.min(mostRows, CHUNK_BYTES / packedRowBytes(width)));
   let chunk: Slice[] = [];
-  let room = capacity;
+  let free = capacity;
   for (const batch of batches.filter(({ length }) => length > 0)) {
     const columns = batch.load();
     for (let start = 0; start < batch.length; ) {
-      const end = Math.min(batch.length, start + Math.floor(room / BLOCK_ROWS) * BLOCK_ROWS);
+      const end = Math.min(batch.length, start + Math.floor(free / BLOCK_ROWS) * BLOCK_ROWS);
       chunk.push(slice(columns, start, end));
-      room -= end - start;
+      free -= end - start;
       start = end;
-      if (room >= BLOCK_ROWS) continue;
+      if (free >= BLOCK_ROWS) continue;
       yield chunk;
-      [chunk, room] = [[], capacity];
+      [chunk, free] = [[], capacity];
     }
   }
   if (chunk.length > 0) yield chunk;

@@ -1,10 +1,13 @@
-//! Hamerly's bound: a row needs another look only once the centres have moved far enough to use up the gap between
-//! its nearest two.
+//! Hamerly's bound: a row keeps its label until the centres have moved by the gap between its nearest two.
+//!
+//! By the triangle inequality, one step narrows that gap by at most the move of the row's own centre plus the greatest
+//! move of any other. Summed over steps that is the cluster's drift, so a row stores only the drift at which it expires.
 use crate::assign::centers::{Centers, Nearest, separation_squared};
 use crate::rows::tile::{BLOCK, GROUPS, lesser};
 use crate::simd::{Simd, Vector};
 
-/// Far above the rounding of a distance in 1,024 dimensions.
+/// A distance over d axes errs by at most (d / 2 + 2) 2^-53 of itself, which is 6e-14 for 1,024 axes. Shrinking each
+/// gap and growing each drift by this share covers that error both here and in the scan.
 const SLACK: f64 = 1e-12;
 
 /// Per cluster: the most that the gap of one of its rows can have closed, over all steps so far.
@@ -32,7 +35,7 @@ impl Drift {
         self.centers.copy_from_slice(centers.points);
     }
 
-    /// For each row of a tile, the drift of its cluster at which it is due again, rounded down.
+    /// For each row of a tile, the drift of its cluster at which its bound expires, rounded down.
     #[inline(always)]
     pub fn limits<S: Simd>(&self, s: S, nearest: &Nearest, labels: &[u32; BLOCK]) -> [f32; BLOCK] {
         let mut gaps = nearest.second;
@@ -52,13 +55,13 @@ impl Drift {
     }
 
     /// Lists the offsets of the rows that have reached their limits.
-    pub fn find_expired(&self, labels: &[u16], limits: &[f32], due: &mut Vec<u16>) {
-        due.resize(labels.len(), 0);
+    pub fn find_expired(&self, labels: &[u16], limits: &[f32], expired: &mut Vec<u16>) {
+        expired.resize(labels.len(), 0);
         let mut count = 0;
         for (offset, (&label, &limit)) in labels.iter().zip(limits).enumerate() {
-            due[count] = offset as u16;
+            expired[count] = offset as u16;
             count += usize::from(f64::from(limit) <= self.totals[usize::from(label).min(self.count() - 1)]);
         }
-        due.truncate(count);
+        expired.truncate(count);
     }
 }

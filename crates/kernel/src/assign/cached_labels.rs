@@ -1,5 +1,5 @@
-//! Steps for rows that have no tree. Each row remembers its cluster, a sketch or a bound says which rows may have
-//! changed, and only the rows that did change touch the sums.
+//! Steps for rows that have no tree. Each row remembers its cluster, a quantised copy or a bound says which rows may
+//! have changed, and only the rows that did change touch the sums.
 use crate::assign::bounds::Drift;
 use crate::assign::centers::{Centers, Nearest};
 use crate::assign::quantised::Quantised;
@@ -33,49 +33,55 @@ pub struct CachedStep<'a> {
     pub terms: Vec<Block>,
     /// The change in each cluster's sums.
     pub sums: ExactSums,
-    pub due: Vec<u16>,
+    pub stale: Vec<u16>,
     pub scores: Scores,
 }
 
 impl CachedStep<'_> {
-    /// A unit without a sketch uses bounds.
-    pub fn advance(&mut self, batch: &Batch, rows: Range<usize>, cached: &mut CachedLabels, sketch: Option<Quantised>) {
+    /// A unit without a quantised copy uses bounds.
+    pub fn advance(
+        &mut self,
+        batch: &Batch,
+        rows: Range<usize>,
+        cached: &mut CachedLabels,
+        quantised: Option<Quantised>,
+    ) {
         if cached.labels.is_empty() {
             cached.labels = vec![NO_LABEL; rows.len().next_multiple_of(BLOCK)];
-            cached.limits = vec![f32::INFINITY; if sketch.is_some() { 0 } else { rows.len() }];
-            return self.relabel_all(batch, rows, cached, sketch.filter(Quantised::is_blank));
+            cached.limits = vec![f32::INFINITY; if quantised.is_some() { 0 } else { rows.len() }];
+            return self.relabel_all(batch, rows, cached, quantised.filter(Quantised::is_blank));
         }
-        let mut due = std::mem::take(&mut self.due);
-        match &sketch {
-            Some(sketch) => self.find_uncertain(sketch, (batch, rows.start), &cached.labels, &mut due),
-            None => self.drift.find_expired(&cached.labels, &cached.limits, &mut due),
+        let mut stale = std::mem::take(&mut self.stale);
+        match &quantised {
+            Some(quantised) => self.find_uncertain(quantised, (batch, rows.start), &cached.labels, &mut stale),
+            None => self.drift.find_expired(&cached.labels, &cached.limits, &mut stale),
         }
-        // Reading in order is so much faster than picking that it pays to take some rows that are not due.
-        if 3 * due.len() > 2 * rows.len() {
+        // Reading in order is so much faster than picking that it pays to take some rows whose labels are certain.
+        if 3 * stale.len() > 2 * rows.len() {
             self.relabel_all(batch, rows, cached, None);
         } else {
-            for offsets in due.chunks(BLOCK).take_while(|_| !self.workers.cancelled()) {
+            for offsets in stale.chunks(BLOCK).take_while(|_| !self.workers.cancelled()) {
                 self.tile.gather(batch, rows.start, offsets);
                 self.relabel(0, cached);
             }
         }
-        self.due = due;
+        self.stale = stale;
     }
 
-    /// The values of the rows that it lists are fetched while it goes on.
+    /// Lists the rows whose labels the quantised copy cannot confirm, and prefetches their values.
     fn find_uncertain(
         &mut self,
-        sketch: &Quantised,
+        quantised: &Quantised,
         (batch, start): (&Batch, usize),
         labels: &[u16],
-        due: &mut Vec<u16>,
+        stale: &mut Vec<u16>,
     ) {
-        due.clear();
+        stale.clear();
         let (mut wanted, mut last_line) = (Vec::<*const u8>::new(), usize::MAX);
-        for (ball, blocks) in sketch.balls() {
+        for (ball, blocks) in quantised.balls() {
             self.scores.prepare(self.centers, ball);
             with_simd!(self.tile.level, run_with_dots, |s| for block in blocks {
-                let (strips, labels) = (sketch.block(block), &labels.as_chunks().0[block]);
+                let (strips, labels) = (quantised.block(block), &labels.as_chunks().0[block]);
                 let upcoming = strips.as_ptr().wrapping_add(BLOCKS_AHEAD * strips.len()).cast::<u8>();
                 wanted.extend((0..size_of_val(strips)).step_by(CACHE_LINE).map(|byte| upcoming.wrapping_add(byte)));
                 let mut uncertain = self.scores.uncertain(s, strips, labels, &wanted);
@@ -83,7 +89,7 @@ impl CachedStep<'_> {
                 while uncertain != 0 {
                     let row = uncertain.trailing_zeros() as usize % BLOCK;
                     if labels[row] != NO_LABEL {
-                        due.push((block * BLOCK + row) as u16);
+                        stale.push((block * BLOCK + row) as u16);
                         let at = start + block * BLOCK + row;
                         if std::mem::replace(&mut last_line, at / LANES) != at / LANES {
                             wanted.extend(batch.values.iter().map(|column| column.as_ptr().wrapping_add(at).cast()));
@@ -100,13 +106,13 @@ impl CachedStep<'_> {
         batch: &Batch,
         rows: Range<usize>,
         cached: &mut CachedLabels,
-        mut sketch: Option<Quantised>,
+        mut quantised: Option<Quantised>,
     ) {
         for (at, block) in blocks(rows).enumerate().take_while(|_| !self.workers.cancelled()) {
             if self.tile.load(batch, block) {
                 self.relabel(at * BLOCK, cached);
-                if let Some(sketch) = &mut sketch {
-                    with_simd!(self.tile.level, |s| sketch.draw(s, at, &self.tile));
+                if let Some(quantised) = &mut quantised {
+                    with_simd!(self.tile.level, |s| quantised.store(s, at, &self.tile));
                 }
             }
         }

@@ -7,7 +7,7 @@ use crate::rows::tile::{Block, GROUPS, Tile};
 use crate::simd::{Simd, Vector};
 
 pub const MOST_CLUSTERS: usize = 65_535;
-/// In up to 3 dimensions, a first look pays from this many centres on.
+/// In up to 3 dimensions, the prefilter pays from this many centres on.
 const WORTH_A_PREFILTER: usize = 24;
 
 /// What the scan found for a tile. Distances are squared straight lines.
@@ -74,7 +74,7 @@ impl<'a> Centers<'a> {
         &self.points[id * self.dims..][..self.dims]
     }
 
-    /// The first look takes in every centre, so it is no use where a tree has dropped some.
+    /// The prefilter scores every centre, so it is no use where a tree has dropped some.
     fn prefilter_among(&self, candidates: &[u16]) -> Option<&Prefilter> {
         self.prefilter.as_ref().filter(|_| candidates.len() == self.count())
     }
@@ -83,9 +83,9 @@ impl<'a> Centers<'a> {
     /// `best` may be too large and `second` too small.
     pub fn label(&self, tile: &Tile, candidates: &[u16], nearest: &mut Nearest) {
         let unsure = match self.prefilter_among(candidates) {
-            Some(look) => {
+            Some(prefilter) => {
                 let Nearest { labels, best, second, narrow } = nearest;
-                with_simd!(tile.level, |s| look.label(s, &tile.axes, narrow, [labels, best, second]))
+                with_simd!(tile.level, |s| prefilter.label(s, &tile.axes, narrow, [labels, best, second]))
             }
             None => u16::MAX,
         };

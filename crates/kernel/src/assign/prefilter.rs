@@ -1,5 +1,10 @@
-//! A look at every centre by f32 dot products, several times cheaper than the exact scan over many axes or centres.
-//! It decides a row only when its own rounding could not change the answer.
+//! Scores every centre by f32 dot products, several times cheaper than the exact scan over many axes or centres.
+//! It labels a row only when its own rounding could not change the label.
+//!
+//! For a row x and a centre c, |x - c|² = |x|² + (|c|² - 2 x·c), and the bracket is the centre's score. With d axes and
+//! u = 2^-24, rounding the inputs and summing makes the score err by at most (d + 3) u (|c|² + 2 |x| |c|), and |x|² by
+//! (d + 2) u |x|². Since 2 |x| |c| <= |x|² + |c|², the distance errs by at most (2 d + 10) u (|x|² + |c|²) once its
+//! parts are added. `error` allows (4 d + 32) u, which also covers the rounding of the f64 scan.
 use crate::rows::tile::{BLOCK, Block, GROUPS};
 use crate::simd::{LANES, NarrowLanes, Simd, Vector};
 
@@ -76,8 +81,8 @@ impl Prefilter {
             let [labels, best, second] = self.scan(s, narrow, first);
             for at in 0..S::IN_FLIGHT {
                 let (group, length) = (first + at, lengths[first + at]);
-                let reach = length + s.splat_narrow(self.longest_squared);
-                let error = reach.mul_add(s.splat_narrow(self.error), s.splat_narrow(FLOOR));
+                let squares = length + s.splat_narrow(self.longest_squared);
+                let error = squares.mul_add(s.splat_narrow(self.error), s.splat_narrow(FLOOR));
                 let (at_most, at_least) = (best[at] + length + error, second[at] + length - error);
                 let uncertain = !at_most.less_bits(at_least);
                 unsure |= (u16::from(uncertain & 0xff != 0) | u16::from(uncertain & 0xff00 != 0) << 1) << (2 * group);

@@ -1,4 +1,4 @@
-//! A 16-bit copy of wide rows. A step over many columns waits on memory, and most rows keep their cluster: the sketch
+//! A 16-bit copy of wide rows. A step over many columns waits on memory, and most rows keep their cluster: the copy
 //! proves which ones from a quarter of the bytes.
 use crate::rows::tile::{BLOCK, Block, GROUPS, Tile, sum_lanes};
 use crate::simd::{ROUNDER, Simd, Vector};
@@ -6,11 +6,12 @@ use std::ops::Range;
 
 /// The steps from the middle of a ball to its edge.
 pub const STEPS: f64 = 32_000.0;
-/// Rows past this much sketch use bounds.
+/// Rows that do not fit in this many bytes use bounds.
 const MOST_BYTES: usize = if usize::BITS > 32 { 1 << 30 } else { 1 << 28 };
-/// A new ball has room for rows this much farther out, and is left when the rows lie this much nearer in.
-const ROOM: f64 = 1.25;
-const TOO_ROOMY: f64 = 8.0;
+/// A new ball is this many times the radius of its first block, so that the next blocks fit too.
+const PADDING: f64 = 1.25;
+/// A block this many times smaller than the ball gets a new one, for finer steps.
+const TOO_COARSE: f64 = 8.0;
 const LEAST_RADIUS: f64 = 1e-30;
 
 /// Two axes of one block, in the halves of each word.
@@ -24,7 +25,7 @@ pub struct Ball {
     pub radius: f64,
 }
 
-/// The quantised of as many of the first units as fit.
+/// The quantised copies of as many of the first units as fit.
 pub struct QuantisedRows {
     strips_per_block: usize,
     /// One allocation, so that it can lie on huge pages.
@@ -56,7 +57,7 @@ impl QuantisedRows {
     }
 }
 
-/// One unit's sketch.
+/// One unit's quantised copy.
 pub struct Quantised<'a> {
     strips_per_block: usize,
     strips: &'a mut [Strip],
@@ -65,7 +66,7 @@ pub struct Quantised<'a> {
 
 /// How far the farthest row of a tile is from a point.
 #[inline(always)]
-fn reach<S: Simd>(s: S, axes: &[Block], point: &[f64]) -> f64 {
+fn radius_about<S: Simd>(s: S, axes: &[Block], point: &[f64]) -> f64 {
     let mut squares = Block::ZERO;
     for (axis, &coordinate) in axes.iter().zip(point) {
         for group in 0..GROUPS {
@@ -93,17 +94,21 @@ impl Quantised<'_> {
         &self.strips[block * self.strips_per_block..][..self.strips_per_block]
     }
 
-    /// Draws the next block, from a tile that holds its used rows.
+    /// Quantises the next block, from a tile that holds its used rows.
     #[inline(always)]
-    pub fn draw<S: Simd>(&mut self, s: S, block: usize, tile: &Tile) {
+    pub fn store<S: Simd>(&mut self, s: S, block: usize, tile: &Tile) {
         let suits = match self.balls.last() {
-            Some(ball) => (ball.radius / TOO_ROOMY..=ball.radius).contains(&reach(s, &tile.axes, &ball.middle)),
+            Some(ball) => (ball.radius / TOO_COARSE..=ball.radius).contains(&radius_about(s, &tile.axes, &ball.middle)),
             None => false,
         };
         if !suits {
             let mean = |axis: &Block| axis.0.iter().copied().map(sum_lanes).sum::<f64>() / BLOCK as f64;
             let middle: Vec<f64> = tile.axes.iter().map(mean).collect();
-            self.balls.push(Ball { first_block: block, radius: ROOM * reach(s, &tile.axes, &middle), middle });
+            self.balls.push(Ball {
+                first_block: block,
+                radius: PADDING * radius_about(s, &tile.axes, &middle),
+                middle,
+            });
         }
         let ball = &self.balls[self.balls.len() - 1];
         let per_step = STEPS / ball.radius;

@@ -1,4 +1,4 @@
-//! Checks sketched rows against the centres by whole-number dot products, two axes to an instruction.
+//! Checks quantised rows against the centres by integer dot products, two axes to an instruction.
 //!
 //! A centre's score for a row is their squared distance, less a part that all centres share. Rows and factors are
 //! vectors at most `STEPS` long and a constant is at most its square, so no score overflows.
@@ -7,15 +7,16 @@ use crate::assign::quantised::{Ball, STEPS, Strip};
 use crate::rows::tile::{BLOCK, greater, lesser};
 use crate::simd::{I32Lanes, I32s, LANES, ROUNDER, Simd, prefetch};
 
-/// Up to this many centres, checking every row's sketch beats fetching the rows that a bound cannot clear.
+/// Up to this many centres, checking every quantised row beats fetching the rows that a bound cannot clear.
 pub const MOST_QUANTISED_CLUSTERS: usize = 64;
 /// The low bits of a score give way to its centre's id.
 const ID_BITS: i32 = MOST_QUANTISED_CLUSTERS as i32 - 1;
 /// Centres in flight at once.
 const PAIR: usize = 2;
-/// Scores span at least this share of a squared distance, so f64's rounding in 1,024 dimensions stays within 128.
+/// Scores span at least this share of the greatest squared distance, so one unit of score is at least 1e-5 / STEPS²,
+/// or 1e-14, of it. f64 errs by 1.2e-13 of a squared distance over 1,024 axes, which is 12 units.
 const LEAST_SPAN: f64 = 1e-5;
-/// Covers that rounding, the constant's and the id.
+/// In units of score: 12 each for f64's rounding here and in the scan, 1 for cutting the constant, and 64 for the id.
 const FIXED_ERROR: f64 = 256.0;
 
 /// The centres that can own a row of one ball.
@@ -46,8 +47,8 @@ impl Scores {
         candidates.extend((0..centers.count()).map(|id| (id, separation_squared(centers.point(id), middle))));
         let nearest = candidates.iter().fold(f64::INFINITY, |least, &(_, squared)| lesser(least, squared));
         // A centre beyond this owns no row here, and would only coarsen the scores.
-        let reach_squared = (nearest.sqrt() + 2.0 * radius).powi(2) * (1.0 + 1e-9);
-        candidates.retain(|&(_, squared)| squared <= reach_squared);
+        let cutoff_squared = (nearest.sqrt() + 2.0 * radius).powi(2) * (1.0 + 1e-9);
+        candidates.retain(|&(_, squared)| squared <= cutoff_squared);
 
         // Measuring from the mean of the candidates keeps the factors small.
         origin.clear();
@@ -59,7 +60,7 @@ impl Scores {
         let (farthest, longest) = candidates.iter().fold((0.0, 0.0), |(farthest, longest), &(id, squared)| {
             (greater(farthest, squared), greater(longest, separation_squared(centers.point(id), origin)))
         });
-        let span = (2.0 * longest.sqrt() * radius).max(0.5 * (farthest - nearest)).max(LEAST_SPAN * reach_squared);
+        let span = (2.0 * longest.sqrt() * radius).max(0.5 * (farthest - nearest)).max(LEAST_SPAN * cutoff_squared);
         let (per_score, per_factor) = (STEPS * STEPS / span, -2.0 * STEPS * radius / span);
 
         let stride = 2 + centers.dims.div_ceil(2);
@@ -87,7 +88,7 @@ impl Scores {
         *margin = (2.0 * (worst + FIXED_ERROR)) as i32;
     }
 
-    /// A bit for each row of a sketched block that may not belong to the cluster that `labels` gives it.
+    /// A bit for each row of a quantised block that may not belong to the cluster that `labels` gives it.
     /// The `wanted` addresses are fetched one at a time along the way, which hides the wait for them.
     #[inline(always)]
     pub fn uncertain<S: Simd>(&self, s: S, strips: &[Strip], labels: &[u16; BLOCK], wanted: &[*const u8]) -> u128 {

@@ -7,7 +7,12 @@ use crate::simd::{LANES, Level, Line, Simd, Vector};
 use crate::sums::digits::{Layout, power_of_two};
 use std::ops::Range;
 
-/// Far above the scan's rounding, so a centre is dropped only if the scan could never choose it.
+/// A centre c is dropped from a box only if the scan would prefer the leader l for every row x in it.
+///
+/// g(x) = |x - c|² - |x - l|² is linear in x, so it is least at the corner that lies towards c. With u = 2^-53, a
+/// squared distance over 3 axes errs by at most 5 u of itself, so the scan prefers l wherever g(x) > 11 u D, with D the
+/// greatest squared distance from l in the box. The filter demands that g at the corner exceed 128 u times the sum of
+/// D and c's squared distance, of which its own rounding takes at most 8 u.
 const MARGIN: f64 = power_of_two(-46);
 
 /// Unused axes are zero.
@@ -42,7 +47,7 @@ impl Node {
 
     /// Appends a byte per candidate, with a bit for each child in whose box it could be nearest.
     #[inline(always)]
-    fn filter<S: Simd>(&self, s: S, centers: &[Point], candidates: &[u16], chances: &mut Vec<u8>) {
+    fn filter<S: Simd>(&self, s: S, centers: &[Point], candidates: &[u16], masks: &mut Vec<u8>) {
         let (low, high) = (per_axis!(|axis| s.load(&self.low[axis].0)), per_axis!(|axis| s.load(&self.high[axis].0)));
         let middle = per_axis!(|axis| (low[axis] + high[axis]) * s.splat(0.5));
         let (mut leader, mut least) = (middle, s.splat(f64::INFINITY));
@@ -59,7 +64,7 @@ impl Node {
             let center = per_axis!(|axis| s.splat(centers[usize::from(id)][axis]));
             let corner = per_axis!(|axis| high[axis].select(leader[axis].less(center[axis]), low[axis]));
             let own = squared::<S>(&center, &corner) * s.splat(1.0 - MARGIN);
-            chances.push(!((squared::<S>(&leader, &corner) + slack).less_bits(own) | absent) as u8);
+            masks.push(!((squared::<S>(&leader, &corner) + slack).less_bits(own) | absent) as u8);
         }
     }
 }
@@ -78,14 +83,14 @@ pub struct Walker {
     centers: Vec<Point>,
     /// All centres, and then the candidates of each box on the way down.
     candidates: Vec<u16>,
-    chances: Vec<u8>,
+    masks: Vec<u8>,
 }
 
 impl Walker {
     pub fn new(level: Level, centers: &Centers) -> Self {
         let pad = |point: &[f64]| std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0));
         let points = centers.points.chunks(centers.dims).map(pad).collect();
-        Self { level, centers: points, candidates: centers.all.clone(), chances: Vec::new() }
+        Self { level, centers: points, candidates: centers.all.clone(), masks: Vec::new() }
     }
 }
 
@@ -147,17 +152,17 @@ impl Tree {
 
     /// The node's candidates are the walker's from `from` on.
     fn descend(&self, tier: usize, index: usize, walker: &mut Walker, from: usize, visit: &mut impl FnMut(Region)) {
-        let (node, end, first_chance) = (self.tiers[tier] + index, walker.candidates.len(), walker.chances.len());
-        let Walker { level, centers, candidates, chances } = walker;
-        with_simd!(*level, |s| self.nodes[node].filter(s, centers, &candidates[from..], chances));
+        let (node, end, first_mask) = (self.tiers[tier] + index, walker.candidates.len(), walker.masks.len());
+        let Walker { level, centers, candidates, masks } = walker;
+        with_simd!(*level, |s| self.nodes[node].filter(s, centers, &candidates[from..], masks));
         let (mut owned, mut contested) = (0, 0);
-        for chance in &chances[first_chance..] {
-            (owned, contested) = (owned | chance, contested | owned & chance);
+        for mask in &masks[first_mask..] {
+            (owned, contested) = (owned | mask, contested | owned & mask);
         }
         let span = BLOCK * LANES.pow(tier as u32);
         for child in (0..LANES).filter(|child| owned >> child & 1 == 1) {
             for at in 0..end - from {
-                if walker.chances[first_chance + at] >> child & 1 == 1 {
+                if walker.masks[first_mask + at] >> child & 1 == 1 {
                     walker.candidates.push(walker.candidates[from + at]);
                 }
             }
@@ -171,6 +176,6 @@ impl Tree {
             }
             walker.candidates.truncate(end);
         }
-        walker.chances.truncate(first_chance);
+        walker.masks.truncate(first_mask);
     }
 }

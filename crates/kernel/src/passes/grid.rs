@@ -108,7 +108,7 @@ impl Grid<'_> {
         }
     }
 
-    /// A grade that is likely just finer than the answer's, from a thin slice of the rows.
+    /// A grade that is likely just finer than the final one, from a thin slice of the rows.
     fn first_grade(&self, shard: &Shard, workers: &dyn Workers) -> Result<Grade> {
         let finest = Grade::finest(self.axes());
         let rows: u64 = shard.units.iter().map(|unit| unit.rows.len() as u64).sum();

@@ -111,11 +111,11 @@ impl Step<'_> {
             nearest: Nearest::new(),
             terms: self.terms(),
             sums: self.empty_sums(),
-            due: Vec::new(),
+            stale: Vec::new(),
             scores: Scores::default(),
         };
-        let work = |pass: &mut CachedStep, ((unit, cached), sketch): ((&&Unit, &mut CachedLabels), _)| {
-            pass.advance(&shard.batches[unit.batch], unit.rows.clone(), cached, sketch);
+        let work = |pass: &mut CachedStep, ((unit, cached), quantised): ((&&Unit, &mut CachedLabels), _)| {
+            pass.advance(&shard.batches[unit.batch], unit.rows.clone(), cached, quantised);
         };
         let mut quantised = quantised.into_iter().flat_map(QuantisedRows::units);
         let mut tasks: Vec<_> = units.iter().zip(cached).map(|unit| (unit, quantised.next())).collect();

@@ -1,4 +1,4 @@
-//! Copies rows in any order. Nearly every read misses the cache, so each is asked for well ahead.
+//! Copies rows in any order. Nearly every read misses the cache, so each is prefetched well ahead.
 use crate::error::{Result, ensure};
 use crate::simd::prefetch;
 

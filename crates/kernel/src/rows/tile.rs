@@ -30,12 +30,12 @@ impl Block {
         self.0.as_flattened_mut()
     }
 
-    /// Rows that are whole numbers below 2^32.
+    /// The rows as integers. They must be whole and below 2^32.
     #[inline(always)]
     pub fn integers(&self) -> [u32; BLOCK] {
         let mut integers = [0; BLOCK];
-        for (whole, value) in integers.iter_mut().zip(self.rows()) {
-            *whole = (value + ROUNDER).to_bits() as u32;
+        for (integer, value) in integers.iter_mut().zip(self.rows()) {
+            *integer = (value + ROUNDER).to_bits() as u32;
         }
         integers
     }

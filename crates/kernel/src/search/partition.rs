@@ -32,7 +32,7 @@ pub struct Partition<'w> {
     pub radii_squared: Vec<f64>,
     /// Vector operations so far, by which a search is cut short alike on every machine.
     pub work: u64,
-    /// The centres again, for scanning. Each one's weight is its radius_squared.
+    /// The centres again, for scanning. Each one's weight is its squared radius.
     center_list: Members,
     moved: Vec<usize>,
     has_moved: Vec<bool>,
@@ -104,8 +104,8 @@ impl<'w> Partition<'w> {
         self.center_list.set(id, &self.centers[id * self.dims..][..self.dims], radius_squared);
     }
 
-    /// The clusters that could lose points to a centre at `point`, and those within twice the root of `radius_squared` of it,
-    /// each with its squared distance.
+    /// The clusters that could trade points with one of this radius at `point`, each with its squared distance.
+    /// Those are the ones whose centre is nearer than twice the larger of the two radii.
     pub fn neighbors(&self, point: &[f64], radius_squared: f64, found: &mut Vec<(usize, f64)>) {
         found.clear();
         with_simd!(self.level, |s| for (at, group) in self.center_list.groups(self.dims).enumerate() {
@@ -122,11 +122,11 @@ impl<'w> Partition<'w> {
 
     /// Lists each cluster's rivals, and returns the clusters that have to be scanned.
     fn find_rivals(&mut self) -> Vec<usize> {
-        let mut due = std::mem::take(&mut self.moved);
+        let mut to_scan = std::mem::take(&mut self.moved);
         let mut near = Vec::new();
         let workers = self.workers;
-        for at in (0..due.len()).take_while(|_| !workers.cancelled()) {
-            let id = due[at];
+        for at in (0..to_scan.len()).take_while(|_| !workers.cancelled()) {
+            let id = to_scan[at];
             self.neighbors(self.center(id), self.radii_squared[id], &mut near);
             self.work += (self.count().div_ceil(LANES) * self.dims + near.len()) as u64;
             for &(other, squared) in near.iter().filter(|(other, _)| *other != id) {
@@ -134,12 +134,12 @@ impl<'w> Partition<'w> {
                     self.rivals[id].push(other as u32);
                 }
                 if !self.has_moved[other] && squared < 4.0 * self.radii_squared[other] {
-                    due.extend(self.rivals[other].is_empty().then_some(other));
+                    to_scan.extend(self.rivals[other].is_empty().then_some(other));
                     self.rivals[other].push(id as u32);
                 }
             }
         }
-        due
+        to_scan
     }
 
     /// Gives every point to its nearest centre, and returns the clusters that gained or lost points.

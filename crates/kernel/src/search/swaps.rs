@@ -39,9 +39,9 @@ impl Partition<'_> {
         let mut last_outlook = f64::INFINITY;
         for round in 0..MOST_ROUNDS {
             overshot.retain(|id| changed.binary_search(id).is_err());
-            let due = changed.iter().map(|&id| (id, round > 0)).chain(overshot.drain(..).map(|id| (id, false)));
+            let unsettled = changed.iter().map(|&id| (id, round > 0)).chain(overshot.drain(..).map(|id| (id, false)));
             let mut outlook = self.cost_change();
-            for (id, overshoot) in due {
+            for (id, overshoot) in unsettled {
                 let saving = self.target(id, &mut point);
                 if saving > precision * self.costs[id] {
                     if overshoot {
@@ -95,7 +95,7 @@ impl Partition<'_> {
         least
     }
 
-    /// The entrant with the least score. Tournaments vary in size, so some choices are greedy and some are blind.
+    /// The entrant with the least score. Tournaments vary in size, from a random choice to a greedy one.
     fn tournament(&mut self, random: &mut Random, mut score: impl FnMut(&mut Self, usize) -> f64) -> usize {
         let size = 1 << random.below(self.count().min(LARGEST_TOURNAMENT).ilog2() as usize + 2);
         let entrants = (0..size).map(|_| {

@@ -1,4 +1,4 @@
-//! Vectors of 16 whole numbers. A lane is an i32, or else two i16.
+//! Vectors of 16 integers. A lane is an i32, or else two i16.
 use super::{I32Lanes, LANES};
 
 /// One machine register.
@@ -17,10 +17,11 @@ pub trait I32Register: Copy {
     unsafe fn greater_bits(self, other: Self) -> u32;
 }
 
-/// Implements [`I32Register`] from one function or closure per method, in the trait's order.
+/// Implements [`I32Register`] from one function or closure per method.
 macro_rules! i32_register {
-    ($register:ty, $lanes:expr, $splat:expr, $add:expr, |$a:ident, $b:ident| $dot_halves:expr,
-     $min:expr, $max:expr, $and:expr, $or:expr, |$left:ident, $right:ident| $greater_bits:expr $(,)?) => {
+    (register: $register:ty, lanes: $lanes:expr, splat: $splat:expr, add: $add:expr,
+     dot_halves: |$a:ident, $b:ident| $dot_halves:expr, min: $min:expr, max: $max:expr, and: $and:expr, or: $or:expr,
+     greater_bits: |$left:ident, $right:ident| $greater_bits:expr $(,)?) => {
         // SAFETY: each method passes the trait's requirements on to its caller.
         #[allow(unsafe_op_in_unsafe_fn)]
         impl super::integers::I32Register for $register {

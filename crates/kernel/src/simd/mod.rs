@@ -28,7 +28,8 @@ pub type Lanes = [f64; LANES];
 pub type NarrowLanes = [f32; 2 * LANES];
 pub type I32Lanes = [i32; 2 * LANES];
 
-/// Adding this rounds to a whole number, which the low bits of the sum then hold, and subtracting it gives back.
+/// f64 has no fraction bits at this size. So `x + ROUNDER` holds x, rounded to an integer, in its low bits, and
+/// `(x + ROUNDER) - ROUNDER` is that integer.
 pub const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
 pub trait Simd: Copy {
@@ -41,7 +42,7 @@ pub trait Simd: Copy {
     /// Runs `work`, which must be inlined, with this instruction set switched on.
     fn run<Output>(self, work: impl FnOnce(Self) -> Output) -> Output;
 
-    /// As `run`, with any extension that this CPU has for whole-number dot products.
+    /// As `run`, with any extension that this CPU has for integer dot products.
     #[inline(always)]
     fn run_with_dots<Output>(self, work: impl FnOnce(Self) -> Output) -> Output {
         self.run(work)

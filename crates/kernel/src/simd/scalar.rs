@@ -20,16 +20,24 @@ impl Simd for Scalar {
 macro_rules! scalar_register {
     ($lane:ty) => {
         register! {
-            $lane, $lane, bool, 1,
-            std::convert::identity, std::ptr::read, std::ptr::write,
-            |a, b| a + b, |a, b| a - b, |a, b| a * b,
-            |a, b| if a < b { a } else { b },
-            |a, b| if a > b { a } else { b },
-            <$lane>::sqrt,
-            |a, b, c| a * b + c,
-            |a, b| a < b, |a, b| a == b,
-            |mask, yes, no| if mask { yes } else { no },
-            |mask| mask.into(),
+            register: $lane,
+            lane: $lane,
+            mask: bool,
+            lanes: 1,
+            splat: std::convert::identity,
+            load: std::ptr::read,
+            store: std::ptr::write,
+            add: |a, b| a + b,
+            sub: |a, b| a - b,
+            mul: |a, b| a * b,
+            min: |a, b| if a < b { a } else { b },
+            max: |a, b| if a > b { a } else { b },
+            sqrt: <$lane>::sqrt,
+            mul_add: |a, b, c| a * b + c,
+            less: |a, b| a < b,
+            equal: |a, b| a == b,
+            select: |mask, yes, no| if mask { yes } else { no },
+            bits: |mask| mask.into(),
         }
     };
 }
@@ -38,8 +46,14 @@ scalar_register!(f64);
 scalar_register!(f32);
 
 i32_register! {
-    i32, 1, std::convert::identity, i32::wrapping_add,
-    |a, b| (i32::from(a as i16) * i32::from(b as i16)).wrapping_add((a >> 16) * (b >> 16)),
-    Ord::min, Ord::max, |a, b| a & b, |a, b| a | b,
-    |a, b| (a > b).into(),
+    register: i32,
+    lanes: 1,
+    splat: std::convert::identity,
+    add: i32::wrapping_add,
+    dot_halves: |a, b| (i32::from(a as i16) * i32::from(b as i16)).wrapping_add((a >> 16) * (b >> 16)),
+    min: Ord::min,
+    max: Ord::max,
+    and: |a, b| a & b,
+    or: |a, b| a | b,
+    greater_bits: |a, b| (a > b).into(),
 }

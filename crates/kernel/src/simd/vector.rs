@@ -25,12 +25,13 @@ pub trait Register: Copy {
     unsafe fn bits(mask: Self::Mask) -> u32;
 }
 
-/// Implements [`Register`] from one function or closure per method, in the trait's order.
+/// Implements [`Register`] from one function or closure per method.
 macro_rules! register {
-    ($register:ty, $lane:ty, $mask:ty, $lanes:expr,
-     $splat:expr, $load:expr, $store:expr, $add:expr, $sub:expr, $mul:expr, $min:expr, $max:expr, $sqrt:expr,
-     |$a:ident, $b:ident, $c:ident| $mul_add:expr, $less:expr, $equal:expr,
-     |$m:ident, $yes:ident, $no:ident| $select:expr, |$mask_bits:ident| $bits:expr $(,)?) => {
+    (register: $register:ty, lane: $lane:ty, mask: $mask:ty, lanes: $lanes:expr,
+     splat: $splat:expr, load: $load:expr, store: $store:expr,
+     add: $add:expr, sub: $sub:expr, mul: $mul:expr, min: $min:expr, max: $max:expr, sqrt: $sqrt:expr,
+     mul_add: |$a:ident, $b:ident, $c:ident| $mul_add:expr, less: $less:expr, equal: $equal:expr,
+     select: |$m:ident, $yes:ident, $no:ident| $select:expr, bits: |$mask_bits:ident| $bits:expr $(,)?) => {
         // SAFETY: each method passes the trait's requirements on to its caller.
         #[allow(unsafe_op_in_unsafe_fn)]
         impl super::vector::Register for $register {

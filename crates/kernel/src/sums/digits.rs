@@ -17,7 +17,7 @@ pub const fn unit_exponent(limb: i32) -> i32 {
     1 - LIMB_BITS * (limb + 1)
 }
 
-/// Adding and then subtracting this rounds to a multiple of the limb's unit.
+/// For a term x, `(x + rounder) - rounder` rounds x to a multiple of the limb's unit.
 #[inline(always)]
 fn rounder(limb: usize) -> f64 {
     1.5 * power_of_two(52 + unit_exponent(limb as i32))
@@ -69,7 +69,8 @@ impl Layout {
         lines
     }
 
-    /// Sums the terms over a tile, or over its rows with one label. A block's digits add exactly in f64.
+    /// Sums the terms over a tile, or over its rows with one label.
+    /// A digit is at most 2^45 and a block has 2^7 rows, so their sum fits the 53 bits of f64 exactly.
     #[inline(always)]
     pub fn sum<S: Simd>(&self, s: S, terms: &[Block], only: Option<(&Block, f64)>, digits: &mut [i64]) {
         let zero = s.splat(0.0);
@@ -103,7 +104,7 @@ enum Source {
     Term(usize),
     /// What the digit before it left over.
     Rest,
-    /// The line has room to spare.
+    /// Padding at the end of the line.
     Nothing,
 }
 
@@ -139,7 +140,8 @@ impl LineCuts {
     }
 }
 
-/// Brings digits into [-2^45, 2^45), the one way to write their sum, and returns what overflows the first.
+/// Carries until every digit is in [-2^45, 2^45), and returns the carry out of the first. Equal sums then have equal
+/// digits.
 pub fn balance(digits: &mut [i64]) -> i64 {
     digits.iter_mut().rev().fold(0, |carried, digit| {
         let sum = *digit + carried;

@@ -4,7 +4,7 @@ use crate::simd::{LANES, Level, Line, Simd, Vector};
 use crate::sums::digits::{Layout, LineCuts, MOST_LIMBS, balance, power_of_two, unit_exponent};
 use borsh::{BorshDeserialize, BorshSerialize};
 
-/// Digits reach 2^45, so this many more rows on top of a unit's still fit 63 bits.
+/// A row adds at most 2^45 to a digit. Two slots of 2^16 rows and a unit's 2^14 come to under 2^63, so slots can merge.
 const ROWS_BETWEEN_CARRIES: i64 = 1 << 16;
 /// With more owners than this in a tile, adding row by row beats one masked sum per owner.
 const FEW_OWNERS: usize = 5;
@@ -30,7 +30,7 @@ impl ExactSums {
         Self { layout, lines, scratch: Vec::new(), cuts: Vec::new() }
     }
 
-    /// No slots, and room to open so many.
+    /// No slots yet, with memory reserved for `slots`.
     pub fn with_capacity(layout: Layout, slots: usize) -> Self {
         Self { lines: Vec::with_capacity(slots * layout.lines()), ..Self::new(layout, 0) }
     }
@@ -44,7 +44,7 @@ impl ExactSums {
         Line::flatten(&self.lines[slot * self.layout.lines()..][..self.layout.lines()])
     }
 
-    /// Lets `change` add at most a unit's rows, or another slot, and then carries if that is due.
+    /// Lets `change` add at most a unit's rows, or another slot, and then carries if the digits are near overflow.
     #[inline(always)]
     fn update(&mut self, slot: usize, rows: usize, change: impl FnOnce(&mut [i64])) {
         let words = Line::flatten_mut(&mut self.lines[slot * self.layout.lines()..][..self.layout.lines()]);

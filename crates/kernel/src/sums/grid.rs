@@ -92,7 +92,7 @@ pub struct SparseGrid {
 }
 
 impl SparseGrid {
-    /// With room for `expected` cells.
+    /// With capacity for `expected` cells.
     pub fn new(grade: Grade, layout: Layout, expected: usize) -> Self {
         let slots = HashMap::with_capacity_and_hasher(expected, Default::default());
         Self { grade, keys: Vec::with_capacity(expected), sums: ExactSums::with_capacity(layout, 2 * expected), slots }
