@@ -36,8 +36,9 @@ const READERS: Record<Format, () => Promise<OpenReader>> = {
 };
 
 export function readerOptions(options: InputOptions, layout?: TextLayout): ReaderOptions {
-  const { delimiter = layout?.delimiter, encoding, header, decimal, dateOrder, pointOrder, sheet } = options;
-  return { delimiter, encoding, header, decimal, dateOrder, pointOrder, sheet, layout };
+  const { delimiter = layout?.delimiter, encoding, header, decimal, dateOrder, sheet, quote, columns } = options;
+  const pointOrder = options.pointOrder === 'yx' ? 'latlon' : options.pointOrder;
+  return { delimiter, encoding, header, decimal, dateOrder, pointOrder, sheet, quote, columns, layout };
 }
 
 /** Where cells have no declared type, so that one late in the input may disprove a guess. */

@@ -66,6 +66,8 @@ export class Passes {
     const planned = makePlans(this.input.tables, this.options, this.needs, records);
     if (!this.announced)
       for (const notice of new Set(planned.flatMap(({ plan }) => plan.notices))) this.context.notice(notice);
+    if (!this.announced)
+      for (const warning of planned.flatMap(({ plan }) => plan.warnings).slice(0, 5)) this.context.warn(warning);
     this.announced = true;
     return planned;
   }

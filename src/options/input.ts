@@ -1,4 +1,5 @@
 // Which rows and columns are read, and how.
+import { CELLS } from './cells.js';
 import {
   type ColumnRef,
   column,
@@ -27,7 +28,11 @@ export const INPUT = onSpark({
   lat: input(column, 'C', 'The latitude column, by name or by number from 1. Detected when left out.'),
   lon: input(column, 'C', 'The longitude column.'),
   point: input(column, 'C', 'One column that holds the position: a geometry, a WKT point or a pair.'),
-  pointOrder: input(oneOf('latlon', 'lonlat'), 'NAME', 'The order of a bare pair in that column. Default latlon.'),
+  pointOrder: input(
+    oneOf('latlon', 'lonlat', 'yx'),
+    'NAME',
+    'The order of a bare pair in that column, or yx for a geometry that has latitude first.',
+  ),
   zip: input(column, 'C', 'A column of US ZIP codes to use as the position.'),
   columns: input(columns, 'a,b,c', 'Cluster these numeric columns instead of a position.'),
   preset: input({ ...text, choices: PRESETS }, 'NAME', 'The dataset adapter. Recognised when left out.'),
@@ -47,6 +52,7 @@ export const INPUT = onSpark({
   header: input(toggle, '', 'Whether the first row names the columns. Detected when left out.', { negatable: true }),
   decimal: input(text, 'CHAR', 'The decimal mark, a point or a comma. Detected when left out.'),
   dateOrder: input(oneOf('dmy', 'mdy'), 'NAME', 'How to read a date such as 03/04/2020.'),
+  ...CELLS,
 });
 
 /** What a saved model settles by itself, so that `predict` and `compare` do not take it. */

@@ -17,10 +17,14 @@ import type { Column, Field } from '../table/column.js';
 export type Reading =
   'number' | 'latitude' | 'longitude' | 'point-latitude' | 'point-longitude' | 'time' | 'text' | 'own';
 
+/** What the plan has settled about a column from its name and first rows. */
+export type ColumnStyle = Pick<InputOptions, 'timeUnit' | 'letterO'>;
+
 export interface ColumnRequest {
   /** Index into `fields`. A field may be requested more than once. */
   field: number;
   as: Reading;
+  style?: ColumnStyle;
 }
 
 /** Consecutive data rows. Blank, comment and title lines are not rows. */
@@ -79,7 +83,12 @@ export interface TextLayout {
 }
 
 export interface ReaderOptions
-  extends Pick<InputOptions, 'delimiter' | 'encoding' | 'header' | 'decimal' | 'dateOrder' | 'pointOrder' | 'sheet'> {
+  extends Pick<
+      InputOptions,
+      'delimiter' | 'encoding' | 'header' | 'decimal' | 'dateOrder' | 'sheet' | 'quote' | 'columns'
+    >,
+    ColumnStyle {
+  pointOrder?: 'latlon' | 'lonlat';
   layout?: TextLayout;
 }
 

@@ -4,6 +4,7 @@ import type { Engine } from '../engine/kernel.js';
 import { DataError } from '../errors.js';
 import type { Distance, ScaleMode } from '../options.js';
 import type { Scaling } from '../result.js';
+import { warnOfFillValues } from './fill-values.js';
 import type { Frame } from './kernel-frame.js';
 import { Passes, type Survey, survey } from './passes.js';
 
@@ -134,6 +135,11 @@ export async function frameColumns(
     );
   }
   if (typeof scale === 'object') return scaledFraming(found, scale);
+  const unscaled = () => {
+    const { frame, prescale } = scaledFraming(found, undefined);
+    return { passes: new Passes(engine, frame), prescale };
+  };
+  if (scale) await warnOfFillValues(found, columns, unscaled, context);
   if (scale === 'none') warnOfUnevenRanges(found, columns, context);
   if (scale === 'none' || scale === undefined) return scaledFraming(found, undefined);
   weightFrame(found, 1);

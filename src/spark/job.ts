@@ -72,10 +72,11 @@ async function cellStyle(table: InputTable, request: ColumnRequest, options: Inp
     const orders = table.reader.preview.map((row) => dateOrderOf(row[request.field] ?? ''));
     return { dateOrder: options.dateOrder ?? orders.find((order) => order === 'dmy' || order === 'mdy') };
   }
-  if (request.field >= table.plain.fields.length) return { decimal: '.', pointOrder: options.pointOrder };
+  const pointOrder = options.pointOrder === 'lonlat' ? 'lonlat' : undefined;
+  if (request.field >= table.plain.fields.length) return { decimal: '.', pointOrder };
   const reader = delimitedReader(table);
   const decimal = reader ? (await reader.planOf(request)).decimal : decimalOption(options.decimal);
-  return { decimal, pointOrder: options.pointOrder };
+  return { decimal, pointOrder };
 }
 
 /** Hadoop drops a byte-order mark, which `dataStart` counts. */
@@ -92,6 +93,7 @@ function printablePlan(plan: Plan): Plan {
     ...plan,
     guesses: [],
     notices: [],
+    warnings: [],
     names: names.map(printable),
     features: features?.map(shown),
     position:
@@ -111,7 +113,10 @@ export async function layoutsOf(
     const styleIndexes: (number | null)[] = [];
     for (const [index, request] of plan.requests.entries()) {
       const { as } = request;
-      const style = as === 'text' || as === 'own' ? undefined : { as, ...(await cellStyle(table, request, options)) };
+      const style =
+        as === 'text' || as === 'own'
+          ? undefined
+          : { as, ...request.style, ...(await cellStyle(table, request, options)) };
       styleIndexes.push(style ? styles.indexOf({ ...style, name: plan.names[index], spellings: {} }) : null);
     }
     const dialect = dialectForHadoop(table, hasMark(table));

@@ -88,7 +88,7 @@ export class LabelFolder {
 
   /** The table's field for each column of the labels. */
   keptOf(table: InputTable): (number | null)[] {
-    const requests = new Requests(table, new FieldLookup(table), undefined);
+    const requests = new Requests(table, new FieldLookup(table), {});
     const kept = this.#layout?.requestsOf(table, requests) ?? [];
     return this.#stored.map(({ at }) => requests.list[kept[at] ?? -1]?.field ?? null);
   }

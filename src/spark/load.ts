@@ -1,8 +1,8 @@
 // Has the executors read the input, again if need be, until every chunk was read as one pass over its file would.
 import { randomUUID } from 'node:crypto';
 import type { RunContext } from '../context.js';
-import { MAX_RECORD_BYTES } from '../read/delimited/dialect.js';
-import { looksLikeTotals } from '../read/delimited/totals.js';
+import { type Dialect, MAX_RECORD_BYTES } from '../read/delimited/dialect.js';
+import { isTotalsRow } from '../read/delimited/totals.js';
 import { MISSING_SPELLINGS } from '../read/values/missing.js';
 import type { SparkFile } from './files.js';
 import { type Layouts, MOST_SPELLINGS } from './job.js';
@@ -32,7 +32,7 @@ const WHY_AGAIN = 'rows that span lines, a totals row or values that are not pla
 const keyOf = ({ file, start }: ChunkReport): string => `${file}:${start}`;
 
 /** Updates `handovers` from one file's reports. True when one of them had been wrong. */
-function handOver(chunks: readonly ChunkReport[], handovers: Record<string, Handover>): boolean {
+function handOver(chunks: readonly ChunkReport[], handovers: Record<string, Handover>, dialect?: Dialect): boolean {
   let changed = false;
   for (const [index, chunk] of chunks.entries()) {
     const before = chunks[index - 1];
@@ -46,7 +46,7 @@ function handOver(chunks: readonly ChunkReport[], handovers: Record<string, Hand
   }
   const last = chunks.findLast((chunk) => chunk.rows > 0);
   if (changed || !last?.lastRow || handovers[keyOf(last)]?.totalsRow !== undefined) return changed;
-  if (!looksLikeTotals(last.lastRow)) return false;
+  if (!isTotalsRow(last.lastRow, dialect ?? {})) return false;
   handovers[keyOf(last)] = { ...handovers[keyOf(last)], totalsRow: last.rows - 1 };
   return true;
 }
@@ -80,7 +80,8 @@ export async function loadOnExecutors(
     const inInput = reports.toSorted((a, b) => a.file - b.file || a.start - b.start);
     const byFile = files.map((): ChunkReport[] => []);
     for (const chunk of inInput) byFile[chunk.file].push(chunk);
-    if (byFile.filter((chunks) => handOver(chunks, handovers)).length > 0) continue;
+    if (byFile.filter((chunks, file) => handOver(chunks, handovers, settings.tables[tableOf[file]].dialect)).length > 0)
+      continue;
     const unknown = reports.map((chunk) => chunk.unknown);
     if (learnSpellings(settings.styles, unknown, input)) continue;
 

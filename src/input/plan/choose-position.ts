@@ -1,15 +1,15 @@
 // Which columns hold the position, and the requests that read it.
 import { UsageError } from '../../errors.js';
 import type { InputOptions } from '../../options.js';
-import { parsePoint } from '../../read/values/point.js';
 import type { Recipe } from '../../result.js';
 import { argument } from '../../text/wording.js';
 import type { FieldLookup } from '../field-lookup.js';
 import type { InputTable } from '../open-table.js';
+import { type AxisOrder, Candidates, type Pair, type Position, positionFlags, swappedPair } from './candidates.js';
 import { degreesOf } from './degrees.js';
-import { type FoundPosition, type Position, PositionFinder, positionFlags } from './find-position.js';
+import { type FoundPosition, otherOrder, PositionFinder } from './find-position.js';
+import { columnsFlag, notDegreesCause } from './no-position.js';
 import type { Plan, PositionPlan, Value } from './plan.js';
-import { saysLongitudeFirst } from './position-names.js';
 import type { Requests } from './requests.js';
 
 type PositionRefs = Pick<InputOptions, 'lat' | 'lon' | 'point' | 'zip'>;
@@ -20,13 +20,14 @@ export interface ChosenPosition extends Pick<Plan, 'remedies'> {
   /** The flags that say the same. */
   flags: string;
   notice?: string;
+  warnings?: string[];
 }
 
 const PARTS = ['lat', 'lon', 'point', 'zip'] as const;
 
 export const givesPosition = (refs: PositionRefs): boolean => PARTS.some((part) => refs[part] !== undefined);
 
-function fromFlags({ lat, lon, point, zip }: PositionRefs, lookup: FieldLookup, finder: PositionFinder): Position {
+function fromFlags({ lat, lon, point, zip }: PositionRefs, lookup: FieldLookup, { pairs }: Candidates): Position {
   if ([lat ?? lon, point, zip].filter((ref) => ref !== undefined).length > 1) {
     throw new UsageError('Give the position in one way: --lat and --lon, or --point, or --zip.');
   }
@@ -34,8 +35,8 @@ function fromFlags({ lat, lon, point, zip }: PositionRefs, lookup: FieldLookup, 
   if (zip !== undefined) return { zip: lookup.require(zip, '--zip') };
   let latField = lat === undefined ? undefined : lookup.require(lat, '--lat');
   let lonField = lon === undefined ? undefined : lookup.require(lon, '--lon');
-  latField ??= finder.partnerOf('lon', lonField as number);
-  lonField ??= finder.partnerOf('lat', latField as number);
+  latField ??= pairs.find((pair) => pair.lon === lonField)?.lat;
+  lonField ??= pairs.find((pair) => pair.lat === latField)?.lon;
   if (latField === undefined || lonField === undefined) throw new UsageError('Give both --lat and --lon.');
   if (latField === lonField)
     throw new UsageError('--lat and --lon name the same column. For a pair in one column, give --point.');
@@ -49,47 +50,47 @@ function following(refs: PositionRefs | undefined, lookup: FieldLookup): Positio
   return point !== undefined ? { point } : zip !== undefined ? { zip } : undefined;
 }
 
-function unflagged(
-  table: InputTable,
-  lookup: FieldLookup,
-  finder: PositionFinder,
-  options: InputOptions,
-  earlier?: Recipe,
-): FoundPosition {
+function decide(candidates: Candidates, lookup: FieldLookup, options: InputOptions, earlier?: Recipe): FoundPosition {
+  const finder = new PositionFinder(candidates, lookup);
+  const orderOf = (position: Position): Recipe['pointOrder'] =>
+    options.pointOrder ??
+    ('point' in position && lookup.find(earlier?.point) === position.point ? earlier?.pointOrder : undefined);
+  if (givesPosition(options)) {
+    const position = fromFlags(options, lookup, candidates);
+    const found = finder.weighOrder(position, orderOf(position), true);
+    return { ...found, notices: found.notices.map((notice) => `The position is a pair. ${notice}`) };
+  }
   const followed = following(earlier, lookup);
   // A number names a place, and in another file that place may hold anything.
   const byNumber = PARTS.some((part) => typeof earlier?.[part] === 'number');
-  const doubted = followed && byNumber && 'lat' in followed && (finder.hasNamedPair() || !finder.fits(followed));
-  if (followed && !doubted) return { position: followed };
-  const ofPreset = following(table.preset?.position, lookup);
-  const outranked = ofPreset && 'zip' in ofPreset && options.preset === undefined && finder.hasNamedPair();
-  return ofPreset && !outranked ? { position: ofPreset } : finder.find();
+  const doubted =
+    followed && byNumber && 'lat' in followed && (candidates.hasNamedPair() || !candidates.fits(followed));
+  if (followed && !doubted) return finder.weighOrder(followed, orderOf(followed));
+  const ofPreset = following(candidates.table.preset?.position, lookup);
+  const outranked = ofPreset && 'zip' in ofPreset && options.preset === undefined && candidates.hasNamedPair();
+  return ofPreset && !outranked ? { position: ofPreset, notices: [], warnings: [] } : finder.find(options.pointOrder);
 }
 
-function onePoint(
-  table: InputTable,
-  requests: Requests,
-  finder: PositionFinder,
-  field: number,
-  options: InputOptions,
-  earlier?: Recipe,
-) {
-  const { name } = table.fields[field];
-  const isBarePair = finder
-    .cells(field)
-    .some((cell) => `${parsePoint(cell, 'latlon')}` !== `${parsePoint(cell, 'lonlat')}`);
-  const remembered = earlier?.point === name ? earlier.pointOrder : undefined;
-  const isLikeGeoJson = /(^|\.)coordinates$/i.test(name) && finder.cells(field)[0]?.trimStart().startsWith('[');
-  const order = options.pointOrder ?? remembered ?? (saysLongitudeFirst(name) || isLikeGeoJson ? 'lonlat' : 'latlon');
-  const lonFirst = isBarePair && field !== table.reader.geometry && order === 'lonlat';
+function inOneColumn(requests: Requests, field: number, axes: AxisOrder, options: InputOptions) {
+  const { name } = requests.lookup.table.fields[field];
+  const { order, isBarePair } = axes;
   const halves = (['point-latitude', 'point-longitude'] as const).map((as) => requests.value(field, as).tree);
-  // Readers follow --point-order by themselves.
-  if (lonFirst && !options.pointOrder) halves.reverse();
+  // Readers follow --point-order lonlat by themselves.
+  if (isBarePair ? order === 'lonlat' && options.pointOrder !== 'lonlat' : order === 'yx') halves.reverse();
   const values: [Value, Value] = [
     { name: `latitude in ${name}`, tree: halves[0] },
     { name: `longitude in ${name}`, tree: halves[1] },
   ];
-  return { values, isBarePair: isBarePair && field !== table.reader.geometry, lonFirst };
+  const pointOrder = isBarePair || order === 'yx' ? order : undefined;
+  return { values, pointOrder, remedies: { swapped: `--point-order ${otherOrder(axes)}` } };
+}
+
+function pairRemedies(candidates: Candidates, pair: Pair, lookup: FieldLookup): Plan['remedies'] {
+  return {
+    swapped: positionFlags(swappedPair(pair), lookup),
+    notDegrees: columnsFlag(pair, lookup),
+    cause: notDegreesCause(candidates, pair, lookup),
+  };
 }
 
 function remembered(
@@ -119,39 +120,28 @@ export function choosePosition(
   const stored = remembered(table, requests, options, earlier);
   if (stored) return stored;
   const { lookup } = requests;
-  const finder = new PositionFinder(table, lookup);
-  const { position, notice }: FoundPosition = givesPosition(options)
-    ? { position: fromFlags(options, lookup, finder) }
-    : unflagged(table, lookup, finder, options, earlier);
+  const candidates = new Candidates(table);
+  const { position, axes, notices, warnings } = decide(candidates, lookup, options, earlier);
   const refs = Object.entries(position).map(([part, field]) => [part, lookup.refOf(field)]);
   const recipe: Recipe = { kind: 'position', ...Object.fromEntries(refs) };
   const flags = positionFlags(position, lookup);
+  const chosen = { recipe, flags, notice: notices.join(' '), warnings };
 
   if ('zip' in position) {
-    const plan = { zip: requests.request(position.zip, 'text'), name: table.fields[position.zip].name };
-    return { plan, recipe, flags, notice };
+    return { ...chosen, plan: { zip: requests.request(position.zip, 'text'), name: table.fields[position.zip].name } };
   }
   if ('lat' in position) {
-    const { lat, lon } = position;
-    const both = [lat, lon].sort((a, b) => a - b).map((field) => lookup.refOf(field));
-    const remedies = {
-      swapped: positionFlags({ lat: lon, lon: lat }, lookup),
-      notDegrees: `--columns ${argument(both.join(','))}`,
-    };
-    const degrees = degreesOf(table, requests, lat, lon);
-    const notices = [notice, degrees.notice].filter(Boolean);
-    return { plan: { values: degrees.values }, recipe, flags, notice: notices.join(' '), remedies };
+    const { values, remarks } = degreesOf(table, requests, position);
+    const notice = [...notices, ...remarks].join(' ');
+    return { ...chosen, plan: { values }, notice, remedies: pairRemedies(candidates, position, lookup) };
   }
-  const { values, isBarePair, lonFirst } = onePoint(table, requests, finder, position.point, options, earlier);
-  if (!isBarePair) return { plan: { values }, recipe, flags, notice };
-  const swapped = `--point-order ${lonFirst ? 'latlon' : 'lonlat'}`;
+  const { values, pointOrder, remedies } = inOneColumn(requests, position.point, axes as AxisOrder, options);
+  if (!pointOrder) return { ...chosen, plan: { values }, remedies };
   return {
+    ...chosen,
     plan: { values },
-    recipe: { ...recipe, pointOrder: lonFirst ? 'lonlat' : 'latlon' },
-    flags: `${flags} --point-order ${lonFirst ? 'lonlat' : 'latlon'}`,
-    notice:
-      notice &&
-      `${notice} It is read with ${lonFirst ? 'longitude' : 'latitude'} first; if that is wrong, give ${swapped}.`,
-    remedies: { swapped },
+    recipe: { ...recipe, pointOrder },
+    flags: `${flags} --point-order ${pointOrder}`,
+    remedies,
   };
 }

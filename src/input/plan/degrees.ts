@@ -1,28 +1,26 @@
 // Coordinate columns that need more than their own cells: a hemisphere or minutes kept beside them, or a unit or
 // direction that only the header gives. Read as they stand, they would be in range and wrong.
 
-import { isMissing } from '../../read/values/missing.js';
+import { type Axis, type LetterO, SIDES_OF_AXIS, sideOf, wordsForSide } from '../../read/values/coordinate.js';
 import { parseNumber } from '../../read/values/number.js';
 import { printable } from '../../text/wording.js';
 import type { Arithmetic } from '../expression/parse.js';
 import type { Condition, Quantity } from '../expression/tree.js';
 import type { InputTable } from '../open-table.js';
+import type { LatLon } from './geography.js';
 import type { Value } from './plan.js';
 import { wordsOf } from './position-names.js';
+import { previewCells } from './preview.js';
 import type { Requests } from './requests.js';
 
-type Axis = 'latitude' | 'longitude';
+type Pair = { lat: number; lon: number };
 
-const HEMISPHERES = {
-  latitude: { either: /^([ns]|north|south)$/i, negative: ['S', 's', 'South', 'south', 'SOUTH'], word: 'south' },
-  longitude: { either: /^([ew]|east|west)$/i, negative: ['W', 'w', 'West', 'west', 'WEST'], word: 'west' },
-};
 /** As in `Longitude (W)`, `lon °W` or `degrees_west`. */
 const DIRECTION = /(?:[([°]|deg(?:rees?)?)[\s_.]*(s|south|w|west)(?![a-z])/i;
 const DEGREE_WORD = /^(d|deg|degs|degrees?|grad|grados)$/;
 const PART_WORDS = [/^(m|min|mins|minutes?|minuten|minutos)$/, /^(s|sec|secs|seconds?|sekunden|segundos)$/];
-/** A hemisphere may follow the degrees, the minutes or the seconds. */
-const HEMISPHERE_REACH = 3;
+const AXIS_NAME = { latitude: /^(lat|ns$)/, longitude: /^(lon|lng|ew$)/ };
+const UNSIGNED_32 = 2 ** 32;
 
 const constant = (value: number): Quantity => ({ kind: 'constant', value });
 const size = (part: Quantity): Quantity => ({ kind: 'call', name: 'abs', parts: [part] });
@@ -36,49 +34,116 @@ function negativeWhere(value: Quantity, negative: Condition): Quantity {
   return apply(value, '-', apply(apply(value, '+', size(value)), '*', { kind: 'indicator', parts: [negative] }));
 }
 
-export function previewCells({ reader }: InputTable, field: number): string[] {
-  return reader.preview.flatMap((row) => row[field] ?? []).filter((cell) => !isMissing(cell));
+function holdsMinutes(table: InputTable, field: number): boolean {
+  const values = previewCells(table, field).map((cell) => parseNumber(cell));
+  return values.length > 0 && values.every((value) => value >= 0 && value <= 60);
 }
 
 /** For a column of whole degrees: the columns of its minutes and perhaps its seconds. */
 export function minuteFields(table: InputTable, field: number): number[] {
-  const words = wordsOf(table.fields[field].name);
-  const at = words.findIndex((word) => DEGREE_WORD.test(word));
-  if (at < 0 || !previewCells(table, field).every((cell) => Number.isInteger(parseNumber(cell)))) return [];
-  const [minutes, seconds] = PART_WORDS.map((part) =>
-    table.fields.findIndex(({ name }) => {
-      const other = wordsOf(name);
-      return part.test(other[at] ?? '') && `${other.with(at, words[at])}` === `${words}`;
-    }),
-  );
+  const hasFraction = (row: (string | null)[]): boolean => Math.abs(parseNumber(row[field] ?? '') % 1) > 0;
+  if (!table.named || table.reader.preview.some(hasFraction)) return [];
+  const names = table.fields.map(({ name }) => wordsOf(name));
+  const stem = `${names[field].filter((word) => !DEGREE_WORD.test(word))}`;
+  const saysDegrees = stem !== `${names[field]}`;
+  const [minutes, seconds] = PART_WORDS.map((part, place) => {
+    const isOwnPart = (words: string[]): boolean =>
+      words.some((word) => part.test(word)) && `${words.filter((word) => !part.test(word))}` === stem;
+    if (saysDegrees && names.some(isOwnPart)) return names.findIndex(isOwnPart);
+    // Otherwise the part must come next. It may have no name, as under a merged cell, or be `Min_2` where that comes twice.
+    const next = field + 1 + place;
+    const words = names[next]?.filter((word) => !/^\d+$/.test(word)) ?? [];
+    const isBare =
+      words.length === 1 && (/^(column|unnamed)$/.test(words[0]) || (words[0].length > 1 && part.test(words[0])));
+    const isMinimum = names.some((other) => other.includes('max'));
+    return (isBare || isOwnPart(words)) && !isMinimum && holdsMinutes(table, next) ? next : -1;
+  });
   return minutes < 0 ? [] : seconds < 0 ? [minutes] : [minutes, seconds];
 }
 
-function hemisphereField(table: InputTable, field: number, axis: Axis): number | undefined {
-  const reach = Math.min(HEMISPHERE_REACH, 1 + minuteFields(table, field).length);
-  const isNamed = (name: string): boolean => wordsOf(name).some((word) => word.startsWith(axis.slice(0, 3)));
-  const found = table.fields.findIndex(({ name }, other) => {
-    const cells = (other > field && other <= field + reach) || isNamed(name) ? previewCells(table, other) : [];
-    return cells.length > 0 && cells.every((cell) => HEMISPHERES[axis].either.test(cell.trim()));
+/** A column of hemispheres. `isNamed` when its name ties it to the axis. */
+function hemisphereField(
+  table: InputTable,
+  field: number,
+  axis: Axis,
+): { field: number; isNamed: boolean } | undefined {
+  const last = field + 1 + minuteFields(table, field).length;
+  const isSide = (cell: string): boolean => SIDES_OF_AXIS[axis].includes(sideOf(cell.trim(), 'east'));
+  const isNamed = (name: string): boolean => wordsOf(name).some((word) => AXIS_NAME[axis].test(word));
+  const found = table.fields.findIndex(({ name, type }, other) => {
+    const cells =
+      type !== 'number' && ((other > field && other <= last) || isNamed(name)) ? previewCells(table, other) : [];
+    return cells.length > 0 && cells.every(isSide);
   });
-  return found < 0 ? undefined : found;
+  return found < 0 ? undefined : { field: found, isNamed: isNamed(table.fields[found].name) };
+}
+
+function hemispheresOf(table: InputTable, { lat, lon }: Pair): (number | undefined)[] {
+  const both = [hemisphereField(table, lat, 'latitude'), hemisphereField(table, lon, 'longitude')];
+  // One unnamed column of N, S, E or W alone may be a wind or a side of the street.
+  return both.map((one) => (one?.isNamed || !both.includes(undefined) ? one?.field : undefined));
 }
 
 /** What the header says the values must be divided by. */
 function unitOf(table: InputTable, field: number): { divisor: number; name: string } | undefined {
   const words = wordsOf(table.fields[field].name).join(' ');
-  const isSmall = previewCells(table, field).every((cell) => !(Math.abs(parseNumber(cell)) > 2 * Math.PI));
-  if (/\brad(ians?)?\b/.test(words) && isSmall) return { divisor: Math.PI / 180, name: 'radians' };
+  const isSmall = (cell: string): boolean => !(Math.abs(parseNumber(cell)) > 2 * Math.PI);
+  if (/\brad(ians?)?\b/.test(words) && previewCells(table, field).every(isSmall))
+    return { divisor: Math.PI / 180, name: 'radians' };
   const power = /\be ([5-7])$/.exec(words)?.[1];
   return power ? { divisor: 10 ** Number(power), name: `degrees times 1e${power}` } : undefined;
 }
 
-function inDegrees(table: InputTable, requests: Requests, field: number, axis: Axis, hemisphere?: number) {
+const isAlwaysNegative = (name: string, axis: Axis): boolean =>
+  sideOf(DIRECTION.exec(name)?.[1] ?? 'n') === SIDES_OF_AXIS[axis][1];
+
+/** Whether the two columns' own cells are the degrees. */
+export function standsAsWritten(table: InputTable, pair: Pair): boolean {
+  const isPlain = (field: number, axis: Axis): boolean =>
+    !unitOf(table, field) &&
+    minuteFields(table, field).length === 0 &&
+    !isAlwaysNegative(table.fields[field].name, axis);
+  return (
+    isPlain(pair.lat, 'latitude') &&
+    isPlain(pair.lon, 'longitude') &&
+    hemispheresOf(table, pair).every((field) => field === undefined)
+  );
+}
+
+/** Overpass gives a node its own position, and a way or a relation a centre or a box. */
+function standIn(table: InputTable, requests: Requests, field: number, axis: Axis): Quantity | undefined {
+  const { name } = table.fields[field];
+  const [center, least, greatest] = ['center.', 'bounds.min', 'bounds.max'].map((prefix) => {
+    const found = table.fields.findIndex((other) => other.name === prefix + name);
+    return found < 0 || !table.fields.some((other) => other.name === 'type')
+      ? undefined
+      : requests.value(found, axis).tree;
+  });
+  const middle = least && greatest && apply(apply(least, '+', greatest), '/', constant(2));
+  return center && middle ? { kind: 'call', name: 'coalesce', parts: [center, middle] } : (center ?? middle);
+}
+
+function inDegrees(
+  table: InputTable,
+  requests: Requests,
+  field: number,
+  axis: Axis,
+  hemisphere?: number,
+  letterO?: LetterO,
+) {
   const nameOf = (index: number): string => printable(table.fields[index].name);
   const plain = requests.value(field, axis);
   const remarks: string[] = [];
   let { tree } = plain;
   const unit = unitOf(table, field);
+  if (unit?.divisor === 1e7) {
+    // Google's location history writes some negative values as unsigned 32-bit integers.
+    const wrapped: Condition = { kind: 'compare', operator: '>', parts: [tree, constant(UNSIGNED_32 - 180e7 - 1)] };
+    const isSigned = previewCells(table, field).every(
+      (cell) => !(parseNumber(cell) > 180e7) || parseNumber(cell) >= UNSIGNED_32 - 180e7,
+    );
+    if (isSigned) tree = apply(tree, '-', apply(constant(UNSIGNED_32), '*', { kind: 'indicator', parts: [wrapped] }));
+  }
   if (unit) {
     tree = apply(tree, '/', constant(unit.divisor));
     remarks.push(`as ${unit.name}`);
@@ -100,34 +165,51 @@ function inDegrees(table: InputTable, requests: Requests, field: number, axis: A
     );
     remarks.push(`with ${parts.map(nameOf).join(' and ')}`);
   }
-  const { negative, word } = HEMISPHERES[axis];
+  const word = SIDES_OF_AXIS[axis][1] as string;
   if (hemisphere !== undefined) {
+    const negative = wordsForSide(word, letterO).flatMap((side) => [
+      ...new Set([side, side.toUpperCase(), side[0].toUpperCase() + side.slice(1)]),
+    ]);
     tree = negativeWhere(tree, { kind: 'in-text', request: requests.request(hemisphere, 'text'), list: negative });
     remarks.push(`in the hemisphere that ${nameOf(hemisphere)} gives`);
-  } else if (DIRECTION.exec(plain.name)?.[1][0].toLowerCase() === word[0]) {
+  } else if (isAlwaysNegative(plain.name, axis)) {
     tree = apply(constant(0), '-', size(tree));
     remarks.push(`as degrees ${word}`);
+  }
+  const other = standIn(table, requests, field, axis);
+  if (other) {
+    tree = { kind: 'call', name: 'coalesce', parts: [tree, other] };
+    remarks.push('from the centre of a way or relation where it is missing');
   }
   const value: Value = { ...plain, tree };
   return { value, remark: remarks.length > 0 ? `${nameOf(field)} is read ${remarks.join(', ')}.` : undefined };
 }
 
-/** Latitude and longitude in degrees, with a notice when that took more than reading the two columns. */
+/** Latitude and longitude in degrees, with remarks where that took more than reading the two columns. */
 export function degreesOf(
   table: InputTable,
   requests: Requests,
-  lat: number,
-  lon: number,
-): { values: [Value, Value]; notice?: string } {
-  const hemispheres = [hemisphereField(table, lat, 'latitude'), hemisphereField(table, lon, 'longitude')];
-  // One column of N, S, E or W alone may be a wind or a side of the street.
-  const [northSouth, eastWest] = hemispheres.includes(undefined) ? [] : hemispheres;
+  pair: Pair,
+): { values: [Value, Value]; remarks: string[] } {
+  const [northSouth, eastWest] = hemispheresOf(table, pair);
+  const pointIn = (row: (string | null)[], letterO: LetterO): LatLon =>
+    [
+      [pair.lat, northSouth],
+      [pair.lon, eastWest],
+    ].map(([field = -1, side = -1]) => {
+      const [degrees, minutes = 0] = [field, ...minuteFields(table, field)].map((part) => parseNumber(row[part] ?? ''));
+      return (degrees + minutes / 60) * (/south|west/.test(sideOf(row[side]?.trim() ?? '', letterO) ?? '') ? -1 : 1);
+    }) as LatLon;
   const both = [
-    inDegrees(table, requests, lat, 'latitude', northSouth),
-    inDegrees(table, requests, lon, 'longitude', eastWest),
+    inDegrees(table, requests, pair.lat, 'latitude', northSouth),
+    inDegrees(
+      table,
+      requests,
+      pair.lon,
+      'longitude',
+      eastWest,
+      eastWest === undefined ? undefined : requests.styles.letterO(eastWest, pointIn),
+    ),
   ];
-  return {
-    values: [both[0].value, both[1].value],
-    notice: both.flatMap(({ remark }) => remark ?? []).join(' ') || undefined,
-  };
+  return { values: [both[0].value, both[1].value], remarks: both.flatMap(({ remark }) => remark ?? []) };
 }

@@ -1,199 +1,218 @@
-// Where the position is, when no flag says: by the format's own word, by names, then by what the first rows hold.
+// The one place where the evidence for a position is weighed. Agreement is silent. Strong evidence settles what nothing
+// declares, with a notice. Evidence against what is declared is a warning that gives the flags, since ships are real.
 import { DataError } from '../../errors.js';
-import { parseCoordinate } from '../../read/values/coordinate.js';
-import { parsePoint } from '../../read/values/point.js';
-import { listOf, printable } from '../../text/wording.js';
+import { quote } from '../../text/wording.js';
 import type { FieldLookup } from '../field-lookup.js';
-import type { InputTable } from '../open-table.js';
-import { minuteFields, previewCells } from './degrees.js';
-import { type NamedPair, namedPairs, suggestsPoint, suggestsZip } from './position-names.js';
-
-/** By field index. */
-export type Position = { lat: number; lon: number } | { point: number } | { zip: number };
+import {
+  type AxisOrder,
+  type Candidate,
+  type Candidates,
+  type Pair,
+  type Position,
+  positionFlags,
+  swappedPair,
+} from './candidates.js';
+import { minuteFields, standsAsWritten } from './degrees.js';
+import { agree, type Evidence, evidenceFor } from './evidence.js';
+import { liesAmongTowns, mirrored } from './geography.js';
+import { noPositionError, positionLists } from './no-position.js';
 
 export interface FoundPosition {
   position: Position;
-  /** Set when the choice is one that the user should see. */
-  notice?: string;
+  /** For a column of points. */
+  axes?: AxisOrder;
+  /** Choices that the user should see. */
+  notices: string[];
+  warnings: string[];
 }
 
-const GEOMETRY = /^\s*(SRID=\d+;)?\s*(MULTI)?POINT\b|^\s*\{.*"Point"|^0[01][\da-f]{40,}$/i;
-/** A pair must show it is one: `50,93` is a number in half of the world. */
-const TWO_FRACTIONS = /\d[.,°]\s*\d.*[\s,;].*\d[.,°]\s*\d/;
-const OTHER_SHAPE = /^\s*(SRID=\d+;)?\s*(MULTI)?(POLYGON|LINESTRING)/i;
-
-const most = <Cell>(cells: Cell[], test: (cell: Cell) => boolean): boolean =>
-  cells.filter(test).length * 2 > cells.length;
+const MOST_CHOICES = 6;
+const MOST_UNNAMED_PAIRS = 8;
+const WHAT = { names: 'pair of position columns', hints: 'pair of position columns', zip: 'column of ZIP codes' };
 
 const preferring = <Item>(items: Item[], test: (item: Item) => boolean): Item[] =>
   items.some(test) ? items.filter(test) : items;
 
-export function positionFlags(position: Position, lookup: FieldLookup): string {
-  return Object.entries(position)
-    .map(([part, field]) => lookup.flag(`--${part}`, field))
-    .join(' ');
+/** The order that reads a column of points the other way round. */
+export function otherOrder({ order, isBarePair }: AxisOrder): AxisOrder['order'] {
+  if (isBarePair) return order === 'lonlat' ? 'latlon' : 'lonlat';
+  return order === 'yx' ? 'lonlat' : 'yx';
 }
 
 export class PositionFinder {
-  private readonly pairs: NamedPair[];
-
   constructor(
-    private readonly table: InputTable,
+    private readonly candidates: Candidates,
     private readonly lookup: FieldLookup,
-  ) {
-    const pairs = table.named ? namedPairs(table.fields.map(({ name }) => name)) : [];
-    const minutes = pairs.flatMap(({ lat }) => minuteFields(table, lat));
-    this.pairs = pairs.filter(({ lat }) => !minutes.includes(lat));
-  }
-
-  cells(field: number): string[] {
-    return previewCells(this.table, field);
-  }
-
-  private degrees(field: number, axis: 'latitude' | 'longitude'): number[] {
-    return this.cells(field).map((cell) => {
-      const value = parseCoordinate(cell, axis);
-      return Number.isNaN(value) ? parseCoordinate(cell.replace(',', '.'), axis) : value;
-    });
-  }
-
-  fits({ lat, lon }: { lat: number; lon: number }): boolean {
-    const inRange = (value: number): boolean => value >= -180 && value <= 360;
-    return (
-      most(this.degrees(lat, 'latitude'), (value) => Math.abs(value) <= 90) &&
-      most(this.degrees(lon, 'longitude'), inRange)
-    );
-  }
-
-  private isDecimal(field: number): boolean {
-    return this.cells(field).some((cell) => /[.,]\d|°/.test(cell));
-  }
-
-  private holdsPoints(field: number): boolean {
-    const cells = this.cells(field);
-    if (most(cells, (cell) => GEOMETRY.test(cell))) return true;
-    const promised = this.table.named && suggestsPoint(this.table.fields[field].name);
-    const isPair = (cell: string): boolean =>
-      (TWO_FRACTIONS.test(cell) || (promised && !/^\s*-?\d+,\d+\s*$/.test(cell))) &&
-      Number.isFinite(parsePoint(cell)?.[0]);
-    return this.table.fields[field].type !== 'number' && most(cells, isPair);
-  }
-
-  private fieldsWhere(test: (field: number) => boolean): number[] {
-    return this.table.fields.map((_, field) => field).filter(test);
-  }
+  ) {}
 
   private flags(position: Position): string {
     return positionFlags(position, this.lookup);
   }
 
-  private only(candidates: Position[], what: string): Position | undefined {
-    const contents = (position: Position): string =>
-      JSON.stringify(Object.values(position).map((field) => this.cells(field)));
-    if (candidates.every((candidate) => contents(candidate) === contents(candidates[0]))) return candidates[0];
-    const choices = candidates.slice(0, 6).map((candidate) => this.flags(candidate));
-    throw new DataError(`${this.table.name} has more than one ${what}. Choose with ${choices.join(', or ')}.`);
+  private nameOf(position: Position): string {
+    return Object.values(position).map((field) => this.candidates.table.fields[field].name)[0];
   }
 
-  /** Plain names win over others, such as `dest_lat`. */
-  private byName(doubtful: boolean): FoundPosition | undefined {
-    const pairs = this.pairs.filter((pair) => pair.doubtful === doubtful && (!doubtful || this.fits(pair)));
-    const fitting = pairs.filter((pair) => this.fits(pair) || this.fits({ lat: pair.lon, lon: pair.lat }));
-    const isEmpty = (pair: NamedPair): boolean => this.cells(pair.lat).length === 0;
-    const likely = fitting.length > 0 ? pairs.filter((pair) => fitting.includes(pair) || isEmpty(pair)) : pairs;
-    const best = preferring(
-      preferring(likely, ({ lat }) => minuteFields(this.table, lat).length === 0),
-      ({ bare }) => bare,
+  /** Of those with the surest basis, the ones that their names and cells favour. */
+  private favourites(all: Candidate[]): Candidate[] {
+    const { candidates } = this;
+    const { basis } = all[0];
+    const peers = all.filter((candidate) => candidate.basis === basis);
+    const { geometry } = candidates.table.reader;
+    const tests: ((candidate: Candidate) => boolean)[] = [
+      ({ position }) => !('lat' in position) || minuteFields(candidates.table, position.lat).length === 0,
+      ({ bare }) => bare === true,
+      ({ position }) => !('point' in position && candidates.isTweetGeo(position.point)),
+    ];
+    if (basis === 'geometry' && candidates.table.format === 'json' && candidates.table.reader.format !== 'GeoJSON') {
+      tests.push(({ position }) => !this.nameOf(position).includes('.'));
+    }
+    if (basis === 'geometry') tests.push(({ position }) => 'point' in position && position.point === geometry);
+    return tests.reduce(preferring, peers);
+  }
+
+  /** Several candidates are one when they hold the same positions, in whichever order. */
+  private only(favourites: Candidate[]): Candidate {
+    const { candidates } = this;
+    const [first] = preferring(
+      favourites,
+      ({ position }) => !('point' in position) || candidates.orderOf(position.point).isDeclared,
     );
-    const plain = ({ lat, lon }: NamedPair): Position => ({ lat, lon });
-    const position = this.only(best.map(plain), 'pair of position columns');
+    if (favourites.length === 1 || first.basis === 'geometry' || first.basis === 'place') return first;
+    const cellsOf = ({ position }: Candidate): string =>
+      JSON.stringify(Object.values(position).map((field) => candidates.cells(field)));
+    const points = candidates.points(first.position);
+    const isSame = (other: Candidate): boolean =>
+      cellsOf(other) === cellsOf(first) ||
+      (first.basis === 'points' &&
+        [points, mirrored(points)].some((reading) => `${reading}` === `${candidates.points(other.position)}`));
+    if (favourites.every(isSame)) return first;
+    const choices = favourites.slice(0, MOST_CHOICES).map(({ position }) => this.flags(position));
+    const what = WHAT[first.basis as keyof typeof WHAT] ?? 'column of points';
+    throw new DataError(`${candidates.table.name} has more than one ${what}. Choose with ${choices.join(', or ')}.`);
+  }
+
+  private swapWarning({ reason }: Evidence, flags: string): string {
+    const { name } = this.candidates.table;
+    return `${name}: latitude and longitude may be swapped. Read the other way round, ${reason}. If so, give ${flags}.`;
+  }
+
+  /**
+   * Weighs the order of the axes of a position that is already chosen. `order` is what a flag or a model says, and
+   * `isGiven` means that the user named the columns.
+   */
+  weighOrder(position: Position, order?: AxisOrder['order'], isGiven = false): FoundPosition {
+    const { candidates } = this;
+    const found: FoundPosition = { position, notices: [], warnings: [] };
+    if ('zip' in position || ('lat' in position && !standsAsWritten(candidates.table, position))) return found;
+    if ('point' in position) {
+      const own = candidates.orderOf(position.point);
+      // A geometry fixes its own order, which only `yx` and `lonlat` speak of.
+      const asked = own.isBarePair ? (order === 'yx' ? 'latlon' : order) : order === 'latlon' ? undefined : order;
+      found.axes = asked ? { ...own, order: asked, isDeclared: true } : own;
+    }
+    const { axes } = found;
+    const points = candidates.points(position, axes?.order);
+    const evidence = evidenceFor(candidates, mirrored(points), points);
+    if (!evidence) return found;
+    if (axes && !axes.isDeclared && evidence.strength === 'strong') {
+      const turned = { ...axes, order: otherOrder(axes) };
+      return { ...found, axes: turned, notices: [this.orderNotice(turned, `, since then ${evidence.reason}`)] };
+    }
+    // Latitudes out of range are rejected, and that message gives the flags.
+    if (evidence.source === 'range' || (evidence.strength === 'weak' && (isGiven || order))) return found;
+    const flags = axes ? `--point-order ${otherOrder(axes)}` : this.flags(swappedPair(position as Pair));
+    return { ...found, warnings: [this.swapWarning(evidence, flags)] };
+  }
+
+  private orderNotice(axes: AxisOrder, reason = ''): string {
+    const first = axes.order === 'lonlat' ? 'longitude' : 'latitude';
+    return `It is read with ${first} first${reason}; if that is wrong, give --point-order ${otherOrder(axes)}.`;
+  }
+
+  /** With no header, any two neighbouring columns in either order could be meant. */
+  private withoutNames(first: Pair | undefined): FoundPosition | undefined {
+    const { candidates } = this;
+    const neighbours = candidates.neighbours().slice(0, MOST_UNNAMED_PAIRS);
+    const readings = neighbours.flatMap((pair) => [pair, swappedPair(pair)]).filter((pair) => candidates.fits(pair));
+    const points = first ? candidates.points(first) : [];
+    const rivals = readings.flatMap((pair) => {
+      if (pair.lat === first?.lat && pair.lon === first.lon) return [];
+      const evidence = first && evidenceFor(candidates, candidates.points(pair), points);
+      return evidence || (!first && liesAmongTowns(candidates.points(pair))) ? [{ pair, evidence }] : [];
+    });
+    const settled = rivals.find(({ evidence }) => evidence?.strength !== 'weak');
+    const position = settled?.pair ?? first;
     if (!position) return undefined;
-    const other = likely.find((pair) => pair !== best[0]);
+    const taken = `columns ${position.lat + 1} and ${position.lon + 1} are taken as latitude and longitude`;
+    const since = settled ? `, since then ${settled.evidence?.reason ?? 'the first rows lie among towns'}` : '';
+    const remedy = settled && first ? this.flags(first) : '--lat and --lon';
+    const doubt = settled ? undefined : rivals[0];
+    return {
+      position,
+      notices: [`There is no header, so ${taken}${since}. If they are not, give ${remedy}.`],
+      warnings: doubt?.evidence ? [this.swapWarning(doubt.evidence, this.flags(doubt.pair))] : [],
+    };
+  }
+
+  /** Two declared positions in a row, of which one is the other's mirror image: one of them is wrong. */
+  private betweenMirrors(chosen: Position, rival: Position): FoundPosition {
+    const { candidates } = this;
+    const evidence = evidenceFor(candidates, candidates.points(rival), candidates.points(chosen));
+    const [taken, left] = evidence ? [rival, chosen] : [chosen, rival];
+    const warning =
+      `${candidates.table.name}: ${this.flags(chosen)} and ${this.flags(rival)} disagree, as one has latitude and longitude swapped. ` +
+      `The ${evidence ? `second is used, since then ${evidence.reason}` : 'first is used'}. If that is wrong, give ${this.flags(left)}.`;
+    const axes = 'point' in taken ? candidates.orderOf(taken.point) : undefined;
+    return { position: taken, axes, notices: [], warnings: [warning] };
+  }
+
+  private weigh(chosen: Candidate, all: Candidate[], order?: AxisOrder['order']): FoundPosition {
+    const { candidates } = this;
+    const { position, basis } = chosen;
+    const isPlain = (one: Position): boolean => !('lat' in one) || standsAsWritten(candidates.table, one);
+    const isDeclared = (one: Position): boolean => !('point' in one) || candidates.orderOf(one.point).isDeclared;
+    const rivals = all
+      .filter((other) => other !== chosen && ['geometry', 'names', 'points', basis].includes(other.basis))
+      .map((other) => other.position)
+      .filter((other) => !('point' in other && candidates.isTweetGeo(other.point)));
+    const points = rivals.length > 0 && isPlain(position) ? candidates.points(position) : [];
+    const others = rivals.filter((other) => !agree(points, candidates.points(other)));
+    const mirrors = others.filter((other) => agree(mirrored(points), candidates.points(other)));
+    const conflict = isDeclared(position) && !order ? mirrors.find(isDeclared) : undefined;
+    if (conflict) return this.betweenMirrors(position, conflict);
+
+    const found = this.weighOrder(position, order);
+    const elsewhere = others.filter((other) => !mirrors.includes(other)).slice(0, MOST_CHOICES);
     const taken = `The position is taken from ${this.flags(position)}`;
-    if (other) return { position, notice: `${taken}. For the other pair, give ${this.flags(plain(other))}.` };
-    return { position, notice: doubtful ? `${taken}, as degrees. If they are not, give --columns.` : undefined };
+    const { axes, notices } = found;
+    if (axes && (axes.isBarePair || axes.order === 'yx') && notices.length === 0) notices.push(this.orderNotice(axes));
+    if (basis === 'zip') notices.unshift(`The position is that of the US ZIP code, from ${this.flags(position)}.`);
+    else if (basis === 'hints') notices.unshift(`${taken}, as degrees. If they are not, give --columns.`);
+    else if (
+      notices.length > 0 ||
+      elsewhere.length > 0 ||
+      (basis === 'points' && 'point' in position && !candidates.holdsGeometryPoints(position.point))
+    )
+      notices.unshift(`${taken}.`);
+    if (elsewhere.length > 0)
+      notices.push(`For another position, give ${elsewhere.map((other) => this.flags(other)).join(', or ')}.`);
+    return found;
   }
 
-  private inOneColumn(): FoundPosition | undefined {
-    const fields = this.fieldsWhere((field) => this.holdsPoints(field));
-    const isGeometry = (field: number): boolean => most(this.cells(field), (cell) => GEOMETRY.test(cell));
-    const position = this.only(
-      fields.map((point) => ({ point })),
-      'column of points',
-    );
-    if (!position) return undefined;
-    if (fields.length === 1 && isGeometry(fields[0])) return { position };
-    return { position, notice: `The position is taken from ${this.flags(position)}.` };
-  }
-
-  private neighbours(): { lat: number; lon: number }[] {
-    const pairs = this.table.fields.slice(1).map((_, lat) => ({ lat, lon: lat + 1 }));
-    const decimal = pairs.filter(({ lat, lon }) => this.isDecimal(lat) && this.isDecimal(lon));
-    // Whole degrees are taken only where nothing else could be meant.
-    const numbers = this.fieldsWhere((field) => most(this.degrees(field, 'longitude'), Number.isFinite));
-    return numbers.length === 2 && numbers[1] === numbers[0] + 1 ? [pairs[numbers[0]]] : decimal;
-  }
-
-  private byPlace(): FoundPosition | undefined {
-    const position = this.table.named ? undefined : this.neighbours().find((pair) => this.fits(pair));
-    if (!position) return undefined;
-    const { lat, lon } = position;
-    const taken = `columns ${lat + 1} and ${lon + 1} are taken as latitude and longitude`;
-    return { position, notice: `There is no header, so ${taken}. If they are not, give --lat and --lon.` };
-  }
-
-  private byZip(): FoundPosition | undefined {
-    const fields = this.fieldsWhere((field) => this.table.named && suggestsZip(this.table.fields[field].name));
-    const position = this.only(
-      fields.map((zip) => ({ zip })),
-      'column of ZIP codes',
-    );
-    return position && { position, notice: `The position is that of the US ZIP code, from ${this.flags(position)}.` };
-  }
-
-  /** Whether columns name the position outright. */
-  hasNamedPair(): boolean {
-    return this.pairs.some(({ doubtful }) => !doubtful);
-  }
-
-  /** The column that belongs with the one given. */
-  partnerOf(part: 'lat' | 'lon', field: number): number | undefined {
-    return this.pairs.find((pair) => pair[part] === field)?.[part === 'lat' ? 'lon' : 'lat'];
-  }
-
-  private hint(): string {
-    const [shapes] = this.fieldsWhere((field) => most(this.cells(field), (cell) => OTHER_SHAPE.test(cell)));
-    if (shapes !== undefined)
-      return ` Column ${shapes + 1} holds lines or areas, and only points are read: take their centroids first.`;
-    if (this.table.fields.length === 1)
-      return ' Only one column was seen, so the delimiter may be wrong: give --delimiter.';
-    const pair = this.neighbours().find((candidate) => this.fits(candidate));
-    return pair ? ` The values of ${this.flags(pair)} would fit degrees.` : '';
-  }
-
-  private notFound(): DataError {
-    const { name, named } = this.table;
-    if (this.table.reader.preview.length === 0)
-      return new DataError(`${name} has no data rows. Check that it is the right file.`);
-    const pairs = named ? this.pairs : this.neighbours();
-    const swapped = pairs.map(({ lat, lon }) => ({ lat: lon, lon: lat })).find((pair) => this.fits(pair));
-    const [first] = pairs;
-    let cause = `no position was found. Give it with --lat and --lon, --point or --zip, or cluster other numbers with --columns.`;
-    if (swapped) {
-      cause = `the position looks swapped, with longitude first. If so, give ${this.flags(swapped)}; else give --columns.`;
-    } else if (first && most(this.degrees(first.lon, 'longitude'), Number.isFinite)) {
-      const both = [first.lat, first.lon].sort((a, b) => a - b).map((field) => String(this.lookup.refOf(field)));
-      cause = `columns ${listOf(both)} are not degrees; they may be projected metres. Cluster them as they are with --columns ${printable(both.join(','))}, or give degrees with --lat and --lon.`;
-    } else cause += this.hint();
-    return new DataError(`${name}: ${cause} ${this.lookup.describe()}`);
-  }
-
-  find(): FoundPosition {
-    const { geometry } = this.table.reader;
-    if (geometry !== undefined && (!this.hasNamedPair() || this.holdsPoints(geometry)))
-      return { position: { point: geometry } };
-    const found = this.byName(false) ?? this.inOneColumn() ?? this.byName(true) ?? this.byPlace() ?? this.byZip();
-    if (found) return found;
-    throw this.notFound();
+  /** `order` is that of `--point-order`. */
+  find(order?: AxisOrder['order']): FoundPosition {
+    const { candidates, lookup } = this;
+    const all = candidates.all();
+    const chosen = all.length > 0 ? this.only(this.favourites(all)) : undefined;
+    const isUnnamed = !candidates.table.named && (!chosen || chosen.basis === 'place');
+    const found = isUnnamed ? this.withoutNames(chosen?.position as Pair) : chosen && this.weigh(chosen, all, order);
+    if (!found) throw noPositionError(candidates, lookup);
+    for (const name of positionLists(candidates)) {
+      found.warnings.push(
+        `${candidates.table.name}: the lists in ${quote(name)} hold positions too, which are not clustered. To cluster those, make each a row first, as with jq.`,
+      );
+    }
+    return found;
   }
 }

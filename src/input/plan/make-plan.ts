@@ -83,7 +83,7 @@ export function makePlan(
   records?: RecordLayout,
   lead?: PlannedTable,
 ): Plan {
-  const requests = new Requests(table, new FieldLookup(table, lead?.table), options.dateOrder);
+  const requests = new Requests(table, new FieldLookup(table, lead?.table), options);
   const kept = records?.requestsOf(table, requests);
   const model = lead ? { input: lead.plan.recipe, columns: lead.plan.columns } : needs.model;
   const points = choosePoints(table, requests, options, model, lead?.table.name ?? 'the model');
@@ -102,8 +102,9 @@ export function makePlan(
     records: kept,
     requests: requests.list,
     names: requests.list.map(({ field }) => table.fields[field].name),
-    guesses: guessesOf(table, points),
-    notices: noticesOf(table, options, points),
+    guesses: [...guessesOf(table, points), ...requests.styles.guesses],
+    notices: [...noticesOf(table, options, points), ...requests.styles.notices],
+    warnings: chosen?.warnings ?? [],
   };
 }
 

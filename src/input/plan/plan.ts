@@ -51,6 +51,7 @@ export interface Plan {
   /** What was decided without being told, for `inspect`. */
   guesses: Guess[];
   notices: string[];
-  /** The flags to try when latitude and longitude look swapped, and when they are not degrees. */
-  remedies?: { swapped: string; notDegrees?: string };
+  warnings: string[];
+  /** The flags to try when the axes look swapped or are not degrees, and what the first rows show to be wrong. */
+  remedies?: { swapped: string; notDegrees?: string; cause?: string };
 }

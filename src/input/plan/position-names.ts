@@ -30,6 +30,14 @@ const GRID_WORDS: Record<Axis, Set<string>> = {
   lon: wordSet('x easting eastings xcoord xcoordinate rechtswert ostwert'),
 };
 
+/** These name an axis only beside words that speak of coordinates, or alone. */
+const COMPASS_WORDS: Record<Axis, Set<string>> = {
+  lat: wordSet('n north nord norte noord'),
+  lon: wordSet('e east ost est este leste oost'),
+};
+const OF_COORDINATES =
+  /[ck]oo?rd|wgs|gcs|gps|geo|etrs|utm|lambert|^(pos|loc|point|pt|cent(er|re|roid)|dd|deg|map|gis|lv|crd)$/;
+
 /** Words that say how a position is written, not which position it is. */
 const NOISE =
   wordSet(`deg degs degree degrees dd dec decimal decimals dms dezimal grad grados graus wgs 84 epsg 4326 geo gps
@@ -51,8 +59,14 @@ interface AxisName {
   axis: Axis;
   /** What is left of the name: two columns pair when this agrees. */
   rest: string;
-  /** 0 for a whole word, 1 for part of a word or a word with other meanings, 2 for x or y. */
+  /** 0 for a whole word, 1 for part of a word or a word with other meanings, and more for x or y, E or N. */
   doubt: number;
+}
+
+/** What is left of a word such as `coordx` or `XGCSWGS` without its axis's letter. */
+function besideLetter(word: string, letter: string): string | undefined {
+  const rest = word.endsWith(letter) ? word.slice(0, -1) : word.startsWith(letter) ? word.slice(1) : '';
+  return OF_COORDINATES.test(rest) && !NOISE.has(word) ? rest : undefined;
 }
 
 function axisName(name: string): AxisName | undefined {
@@ -62,6 +76,12 @@ function axisName(name: string): AxisName | undefined {
     (word, axis) => (AXIS_WORDS[axis].has(word) ? '' : undefined),
     (word, axis) => (JOINED[axis].test(word) ? word.replace(JOINED[axis], '') : undefined),
     (word, axis) => (GRID_WORDS[axis].has(word) ? '' : undefined),
+    (word, axis) => besideLetter(word, axis === 'lat' ? 'y' : 'x'),
+    (word, axis) => {
+      if (!COMPASS_WORDS[axis].has(word)) return besideLetter(word, axis === 'lat' ? 'n' : 'e');
+      const isPlain = (other: string): boolean => other === word || NOISE.has(other) || /^\d+$/.test(other);
+      return words.every(isPlain) || words.some((other) => OF_COORDINATES.test(other)) ? '' : undefined;
+    },
   ];
   for (const [doubt, find] of finders.entries()) {
     const axes = (['lat', 'lon'] as const).filter((axis) => words.some((word) => find(word, axis) !== undefined));
@@ -94,7 +114,8 @@ export function namedPairs(names: readonly string[]): NamedPair[] {
   const taken = new Set<number>();
   for (const lat of lats) {
     const lon = lons.find(
-      ({ rest, doubt, field }) => rest === lat.rest && (doubt === 2) === (lat.doubt === 2) && !taken.has(field),
+      ({ rest, doubt, field }) =>
+        rest === lat.rest && Math.max(1, doubt) === Math.max(1, lat.doubt) && !taken.has(field),
     );
     if (!lon) continue;
     taken.add(lon.field);
@@ -108,12 +129,27 @@ export function namedPairs(names: readonly string[]): NamedPair[] {
 export const axisOf = (name: string): Axis | undefined => axisName(name)?.axis;
 
 const POINT_NAME =
-  /coord|koord|geom|geo ?(point|loc)|wkt|point|posi[tcz]|locat|ubicacion|localiz|standort|gps|lat ?l[on]|(long?|lng) ?lat|latitude.*longitude|координат|坐标|座標/;
+  /coord|koord|geom|geo ?(point|loc)|wkt|point|posi[tcz]|locat|ubicacion|localiz|standort|gps|lat ?l[on]|(long?|lng) ?lat|latitude.*longitude|\bxy\b|координат|坐标|座標/;
 
 export const suggestsPoint = (name: string): boolean => POINT_NAME.test(wordsOf(name).join(' '));
 
-/** As in `lonlat` or `Longitude, Latitude`. */
-export const saysLongitudeFirst = (name: string): boolean => /(lon|lng)\w* ?lat/.test(wordsOf(name).join(' '));
+/** The order that a pair's name gives. `lonlat` is sure, while many a column named `XY` holds latitude first. */
+export function orderInName(name: string): { order: 'latlon' | 'lonlat'; isSure: boolean } | undefined {
+  const words = wordsOf(name).join(' ');
+  if (/(lon|lng)\w* ?lat/.test(words)) return { order: 'lonlat', isSure: true };
+  if (/lat\w* ?(lon|lng)/.test(words)) return { order: 'latlon', isSure: true };
+  return /x ?y\b|\bxy|\be n\b|\beast\w* north/.test(words) && !/(pro|gala)xy/.test(words)
+    ? { order: 'lonlat', isSure: false }
+    : undefined;
+}
+
+/** Whether two names differ only in that the first has a y or N where the second has an x or E. */
+export function pairByLetter(lat: string, lon: string): boolean {
+  const changes = [...lat.toLowerCase()]
+    .map((letter, at) => letter + lon.toLowerCase()[at])
+    .filter(([a, b]) => a !== b);
+  return lat.length === lon.length && changes.length === 1 && ['yx', 'ne'].includes(changes[0]);
+}
 
 /** `postcode` is left out: another country's five digits would pass for ZIP codes. */
 export const suggestsZip = (name: string): boolean =>

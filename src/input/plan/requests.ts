@@ -4,6 +4,7 @@ import type { ColumnRequest, Reading } from '../../read/reader.js';
 import type { Holds, Scope } from '../expression/bind.js';
 import type { FieldLookup } from '../field-lookup.js';
 import { guessesTypes, type InputTable } from '../open-table.js';
+import { ColumnStyles } from './column-styles.js';
 import type { Value } from './plan.js';
 
 /** Arrow's type ids for integers, floats and decimals, and for dates and timestamps. */
@@ -12,14 +13,19 @@ const ARROW_TIMES = [8, 10];
 
 export class Requests implements Scope {
   readonly list: ColumnRequest[] = [];
+  readonly styles: ColumnStyles;
+  readonly dateOrder: InputOptions['dateOrder'];
   private readonly indexes = new Map<string, number>();
   private readonly degrees = new Map<number, Reading>();
 
   constructor(
     private readonly table: InputTable,
     readonly lookup: FieldLookup,
-    readonly dateOrder: InputOptions['dateOrder'],
-  ) {}
+    options: InputOptions,
+  ) {
+    this.styles = new ColumnStyles(table, options);
+    this.dateOrder = options.dateOrder;
+  }
 
   request(field: number, as: Reading): number {
     // A field that is already asked for as its own type, which loses nothing, need not be parsed again.
@@ -28,7 +34,8 @@ export class Requests implements Scope {
     const known = this.indexes.get(`${field} ${as}`) ?? (isOwn ? this.indexes.get(`${field} own`) : undefined);
     if (known !== undefined) return known;
     this.indexes.set(`${field} ${as}`, this.list.length);
-    return this.list.push({ field, as }) - 1;
+    const style = this.styles.of(field, as, this.holds(field));
+    return this.list.push({ field, as, ...(style && { style }) }) - 1;
   }
 
   /** The field with nothing lost. */

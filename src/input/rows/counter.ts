@@ -7,6 +7,7 @@ import type { OpenInput } from '../open-input.js';
 import type { InputTable } from '../open-table.js';
 import type { Plan } from '../plan/plan.js';
 import { type Fault, faultFinder } from './faults.js';
+import { PositionSample } from './heaps.js';
 import { misreadCheck } from './misreads.js';
 import type { RejectsFile } from './rejects-file.js';
 import type { CheckedBatch } from './scan.js';
@@ -20,6 +21,7 @@ export function strictError(place: string, { reason, value }: Fault): DataError 
 export class RowCounter {
   tally: Tally = emptyTally();
   private storedRows = new Map<InputTable, number>();
+  private positions = new PositionSample();
   private rejects?: RejectsFile;
   /** Rejected rows met in this pass, and the most that any pass has listed. */
   private met = 0;
@@ -36,6 +38,7 @@ export class RowCounter {
   async start(): Promise<void> {
     this.tally = emptyTally();
     this.storedRows = new Map();
+    this.positions = new PositionSample();
     this.met = 0;
     this.input.progress.restart();
     const { rejects: path } = this.options;
@@ -52,6 +55,7 @@ export class RowCounter {
     rows.filtered += batch.length - usedCount - rejected.length;
     this.tally.zeros += zeros;
     if (table.converted) this.storedRows.set(table, (this.storedRows.get(table) ?? 0) + batch.length);
+    else if (!checked.plan.features) this.positions.offer(checked.points, checked.used, batch.mapped);
     if (rejected.length > 0) await this.addRejected(checked);
   }
 
@@ -62,7 +66,7 @@ export class RowCounter {
     const unit = sourceRows ? 'source row' : table.reader.locationUnit;
     const locate = (row: number): number => (sourceRows ? Number(sourceRows[row]) : batch.locate(row));
     const file = this.input.tables.length > 1 ? `${table.name} ` : '';
-    const checkMisread = misreadCheck(table);
+    const checkMisread = misreadCheck(table, plan);
     for (const row of rejected) {
       const fault = faultOf(row);
       checkMisread(
@@ -108,6 +112,7 @@ export class RowCounter {
 
   warn(plan: Plan): void {
     warnAbout(this.tally, plan, this.input.name, this.options.rejects, this.context);
+    for (const warning of this.positions.warnings(plan)) this.context.warn(warning);
   }
 
   async abort(): Promise<void> {

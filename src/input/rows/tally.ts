@@ -68,6 +68,7 @@ function likelyCause({ kinds }: Tally, plan: Advice): string {
   const ranked = Object.entries(kinds).sort(([, a], [, b]) => b - a);
   const [kind] = ranked.find(([name]) => name !== 'missing') ?? ['missing'];
   const flags = `${plan.features ? '--columns' : '--lat and --lon, --point or --zip'}${plan.weight ? '; --weight' : ''}`;
+  if (plan.remedies?.cause && kind !== 'malformed' && kind !== 'missing') return plan.remedies.cause;
   switch (kind) {
     case 'swapped':
       return swapAdvice(plan);

@@ -21,6 +21,12 @@ export interface Syntax {
   /** Each line's delimiter is its byte at this index. */
   delimiterAt?: number;
   quoting: boolean;
+  /** One ASCII character, when it is not `"`. */
+  quote?: string;
+  /** A quote that its line does not close is an ordinary character, if that line and the next are then whole rows. */
+  strayQuotes?: boolean;
+  /** In spaced text, the columns from `from` on hold words and spaces. `starts` are their offsets in characters. */
+  tail?: { from: number; starts: number[] };
   /** Inside quotes `\"` and `\\` are escapes too, as Spark writes them. */
   backslash: boolean;
 }
@@ -41,4 +47,6 @@ export interface Dialect extends Syntax {
   /** Spaces around unquoted text belong to the layout, as in `a, b, c`, and are dropped. */
   padded: boolean;
   totals: boolean;
+  /** The cells of a last row that was found to sum the others, whatever its label. */
+  totalsRow?: string[];
 }

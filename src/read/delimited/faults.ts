@@ -3,7 +3,8 @@ import { countOf, formatCount } from '../../text/wording.js';
 import { type Dialect, MAX_COLUMNS, MAX_RECORD_BYTES } from './dialect.js';
 
 const LIMIT = `${MAX_RECORD_BYTES >> 20} MiB`;
-const MEND_QUOTE = 'Close or remove the quote, or write it twice ("") inside a quoted cell.';
+const MEND_QUOTE =
+  'Close or remove the quote, or write it twice ("") inside a quoted cell. If the file quotes nothing, give --quote none.';
 
 export const longLineMessage = (name: string, line: number): string =>
   `${name}, line ${line}: the line is longer than the limit of ${LIMIT}. Check that the file is a table with line ends.`;

@@ -15,6 +15,7 @@ import { takeSample } from './sample.js';
 import { SEGMENT_BYTES } from './segments.js';
 import { type Sniffed, sniff } from './sniff.js';
 import { DELIMITER_NAMES } from './sniff-syntax.js';
+import { findLateTotals } from './totals-late.js';
 
 export interface DelimitedReader extends TableReader {
   dialect: Dialect;
@@ -31,6 +32,10 @@ function guessesOf({ dialect, columns, skipped }: Sniffed, options: ReaderOption
   if (dialect.delimiterAt !== undefined) guesses.push({ what: 'delimiter', value: 'set by each line' });
   else if (options.delimiter === undefined) {
     guesses.push({ what: 'delimiter', value: name ?? delimiter, flag: `--delimiter ${name ?? argument(delimiter)}` });
+  }
+  if (options.quote === undefined && (dialect.quote || (!dialect.quoting && options.layout?.quoting !== false))) {
+    const mark = dialect.quote ?? 'none';
+    guesses.push({ what: 'quote', value: mark, flag: `--quote ${argument(mark)}` });
   }
   if (options.encoding === undefined)
     guesses.push({ what: 'encoding', value: encoding, flag: `--encoding ${encoding}` });
@@ -106,6 +111,11 @@ export async function openDelimited(
 ): Promise<DelimitedReader> {
   const sample = await takeSample(source, options.encoding);
   const sniffed = sniff(sample, options, source.name);
+  if (!sniffed.whole)
+    await findLateTotals(source, sample, sniffed, (plans) =>
+      readRows({ source, dialect: sniffed.dialect, segmentBytes, warnOnce() {} }, plans, context),
+    );
+  for (const notice of sniffed.notices) context.notice(`${source.name}: ${notice}`);
   const { dialect, names, columns } = sniffed;
   const warned = new Set<string>();
   const warnOnce = (kind: string, text: string): void => {
@@ -119,16 +129,21 @@ export async function openDelimited(
   }
   const input: TextInput = { source, dialect, segmentBytes, warnOnce };
 
-  async function planOf({ field, as }: ColumnRequest): Promise<ColumnPlan> {
+  async function planOf({ field, as, style }: ColumnRequest): Promise<ColumnPlan> {
     const { type, decimal } = columns[field];
     if (as === 'text' || (as === 'own' && type === 'text')) return { field, as: 'text' };
     if (as === 'own' && type === 'time') return { field, as: 'time', exact: true };
     if (as === 'time')
-      return { field, as, dateOrder: options.dateOrder ?? (await dateOrderIn(input, sniffed, field, context)) };
+      return {
+        field,
+        as,
+        ...style,
+        dateOrder: options.dateOrder ?? (await dateOrderIn(input, sniffed, field, context)),
+      };
     if (as === 'own' || as === 'number') checkDecimal(input, sniffed, field);
     return as === 'own'
       ? { field, as: 'number', decimal, exact: true }
-      : { field, as, decimal, pointOrder: options.pointOrder };
+      : { field, as, ...style, decimal, pointOrder: options.pointOrder };
   }
 
   return {

@@ -8,7 +8,7 @@ import { type Fault, TOTALS_REASON, widthReason } from './faults.js';
 import { CR, getScanner, LF, OPEN_QUOTE, type Scanner } from './scanner.js';
 import { type Segment, segmentBytes } from './segments.js';
 import { roomIn } from './spare-buffers.js';
-import { looksLikeTotals } from './totals.js';
+import { isTotalsRow } from './totals.js';
 
 export interface SegmentJob {
   segment: Segment;
@@ -67,11 +67,18 @@ function findLongRecord(scanner: Scanner, from: number): number | undefined {
 }
 
 /** Empties the last row of the text if it is a totals row. */
-function dropTotals(scanner: Scanner, row: number, { width, delimiter }: Dialect): boolean {
+function dropTotals(scanner: Scanner, row: number, dialect: Dialect): boolean {
+  const { width, delimiter } = dialect;
   const after = scanner.wasm.position.value;
   if (scanner.end - after > 1 << 16) return false;
   if (/[^\s"`]/.test(scanner.bytes.toString('utf8', after, scanner.end).replaceAll(delimiter, ''))) return false;
-  if (!looksLikeTotals(Array.from({ length: width }, (_, field) => scanner.cell(row * width + field)))) return false;
+  if (
+    !isTotalsRow(
+      Array.from({ length: width }, (_, field) => scanner.cell(row * width + field)),
+      dialect,
+    )
+  )
+    return false;
   const cells = (scanner.wasm.CELLS.value >> 2) + 2 * row * width;
   scanner.words.fill(rowStart(scanner, row), cells, cells + 2 * width);
   return true;

@@ -69,7 +69,7 @@ export function warnOfDoubts(
     warnOnce(
       'cell',
       `${name}, line ${firstLine + parsed.rowLikeCell}: a quoted cell runs over lines that look like rows, ` +
-        'and they were read as its text. If they are rows, remove the stray quotes.',
+        'and they were read as its text. If they are rows between stray quotes, give --quote none.',
     );
   }
 }

@@ -120,6 +120,22 @@ export class SampleTable {
   }
 }
 
+/** The records that are no comments, or all if there are no others. */
+export function uncommented({ records }: SampleTable): SampleRecord[] {
+  const plain = records.filter((record) => !record.hashed);
+  return plain.length > 0 ? plain : records;
+}
+
+/** The commonest number of cells. Titles come first, so later records count for a little more. */
+export function usualWidth(table: SampleTable): number {
+  const records = uncommented(table);
+  const votes = new Map<number, number>();
+  for (const [index, { count }] of records.entries()) {
+    if (count > 0) votes.set(count, (votes.get(count) ?? 0) + (count > 1 ? 1 : 0.4) * (1 + index / records.length));
+  }
+  return [...votes].sort((a, b) => b[1] - a[1])[0]?.[0] ?? 1;
+}
+
 export type CellKind = 'missing' | 'value' | 'text';
 
 /** A value is a number, a time, a coordinate or a position. */
@@ -134,8 +150,8 @@ export function kindOf(cell: string): CellKind {
   )
     return 'value';
   // Without a mark, W4 is more likely a name than a longitude.
-  if (!/[.,°º(]|^\w{42}/.test(cell)) return 'text';
+  if (!/[.,°º(]|^\w{42}|^[-+]\d+[-+]/.test(cell)) return 'text';
   const isCoordinate =
-    !Number.isNaN(parseCoordinate(cell, 'latitude')) || !Number.isNaN(parseCoordinate(cell, 'longitude'));
-  return isCoordinate || parsePoint(cell) || systemOf(cell) ? 'value' : 'text';
+    !Number.isNaN(parseCoordinate(cell, 'latitude')) || !Number.isNaN(parseCoordinate(cell, 'longitude', 'east'));
+  return isCoordinate || parsePoint(cell, 'latlon', 'east') || systemOf(cell) ? 'value' : 'text';
 }

@@ -8,11 +8,12 @@ interface Variable {
 }
 
 interface Exports
-  extends Record<'CELLS' | 'ROW_STARTS' | 'NOTES' | 'DELIMITER' | 'VALUES' | 'MISSES', Variable>,
+  extends Record<'CELLS' | 'ROW_STARTS' | 'NOTES' | 'DELIMITER' | 'TAIL_STARTS' | 'VALUES' | 'MISSES', Variable>,
     Record<'position' | 'fault' | 'noteCount' | 'lineCount' | 'mixedLineEnds', Variable> {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
   freeMemory(): number;
   setSyntax(delimiterLength: number, delimiterAt: number, quoting: boolean, backslash: boolean): void;
+  setHabits(quote: number, strayQuotes: boolean, tailFrom: number, tailColumns: number): void;
   setShape(width: number, leastWidth: number, startsWithValue: boolean, header: number, headerLength: number): void;
   countByte(from: number, to: number, byte: number): number;
   surveyLines(from: number, to: number, lineEnd: number): number;
@@ -89,9 +90,11 @@ export class Scanner {
     this.bytes.fill(LF, this.end, this.scratch);
   }
 
-  setSyntax({ delimiter, delimiterAt, quoting, backslash }: Syntax): void {
+  setSyntax({ delimiter, delimiterAt, quoting, backslash, quote = '"', strayQuotes = false, tail }: Syntax): void {
     this.bytes[this.wasm.DELIMITER.value] = LF;
     this.wasm.setSyntax(this.bytes.write(delimiter, this.wasm.DELIMITER.value), delimiterAt ?? -1, quoting, backslash);
+    this.wasm.setHabits(quote.charCodeAt(0), strayQuotes, tail?.from ?? 0, tail?.starts.length ?? 0);
+    if (tail) this.words.set(tail.starts, this.wasm.TAIL_STARTS.value >> 2);
   }
 
   /** Call it after `load`. */

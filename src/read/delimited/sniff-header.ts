@@ -1,6 +1,9 @@
 // Finds where the rows start, and which line above them names the columns.
-import { kindOf, type SampleRecord, type SampleTable } from './sample.js';
-import { usualWidth } from './sniff-syntax.js';
+import { quote } from '../../text/wording.js';
+import { isFilled, isPositionName } from '../header/names.js';
+import { countsFromZero, numberedHeader, numberedHeaderNotice } from '../header/numbered.js';
+import { joinHeaderLines, withTellingUnits } from '../header/two-lines.js';
+import { kindOf, type SampleRecord, type SampleTable, usualWidth } from './sample.js';
 
 export interface Header {
   record?: SampleRecord;
@@ -10,22 +13,19 @@ export interface Header {
   firstRow: number;
   /** Which columns hold values. */
   valued: boolean[];
+  notice?: string;
 }
 
 const JUDGED_ROWS = 12;
 const MAX_DETAIL_LINES = 60;
-const POSITION_NAME =
-  /^[#\s]*(?:.*[_ .])?(?:lat(?:itud[a-z]*)?|lon|lng|long(?:itud[a-z]*)?|breite(?:ngrad)?|l[äa]e?nge(?:ngrad)?)(?:[_ ([].*)?$/i;
 /** A unit, a type, a tag or a ruled line, as some files put under their header. */
 const UNIT =
-  /^(?:[([].*[)\]]|[-=+: ]+|#\w.*|°.*|(?:dec(?:imal)?[ _.]*)?deg.*|dd|grad|rad|%|[kcmµ]?[mgsl]|ft|in|mi|km\/h|m\/s|k?w|h?pa|kt|h|min|sec|utc|units?|yyyy.*|pcs|eur|usd|\$|€|text|string|float\d*|double|int(?:eger|\d*)|number|date(?:time)?)$/i;
-
-const isFilled = (cell: string): boolean => cell.trim() !== '';
+  /^(?:[([].*[)\]]|[-=+: ]+|#\w.*|°.*|radians?|(?:dec(?:imal)?[ _.]*)?deg.*|dd|grad|rad|%|[kcmµ]?[mgsl]|ft|in|mi|km\/h|m\/s|k?w|h?pa|kt|h|min|sec|utc|units?|yyyy.*|pcs|eur|usd|\$|€|text|string|float\d*|double|int(?:eger|\d*)|number|date(?:time)?)$/i;
 
 /** Without the blank cells at its end. */
 export const filledLength = (cells: string[]): number => cells.findLastIndex(isFilled) + 1;
 
-const namesPosition = (cells: string[]): boolean => cells.some((cell) => cell.length < 60 && POSITION_NAME.test(cell));
+const namesPosition = (cells: string[]): boolean => cells.some(isPositionName);
 
 /**
  * How many records are export details, such as `Elevation,408`, that could pass for rows. They end at a line of names
@@ -58,17 +58,6 @@ function valueColumns(rows: string[][], width: number): boolean[] {
   });
 }
 
-/** Names such as 0, 1, 2 from pandas, or a run of years, above columns that look nothing like them. */
-function isNumbering(cells: string[], valued: boolean[], below: string[][]): boolean {
-  const columns = valued.flatMap((isValue, column) => (isValue && isFilled(cells[column] ?? '') ? [column] : []));
-  const first = Number(cells[columns[0]]);
-  if (columns.length < 2 || !columns.every((column, at) => cells[column] === String(first + at))) return false;
-  if (first >= 1900 && first <= 2100) return below.every((row) => Math.abs(Number(row[columns[0]]) - first) > 100);
-  const hasFractions = (column: number): boolean =>
-    below.every((row) => !/^-?\d+$/.test(row[column])) && below.length > 0;
-  return first === 0 && (columns[0] === 1 || below.length >= 3) && columns.some(hasFractions);
-}
-
 /** The names in a record, without the `#` that makes a header a comment. */
 function namesIn(table: SampleTable, record: SampleRecord): string[] {
   const names = table.cells(record).map((cell) => cell.replace(/\s+/g, ' ').trim());
@@ -94,12 +83,26 @@ export function sniffHeader(table: SampleTable, wanted: boolean | undefined): He
     ...below.map((cells) => underValues(cells, 'value').length).filter((count) => count > 0),
   );
 
+  const valueFields = valued.flatMap((isValue, column) => (isValue ? [column] : []));
+  const topNumbers = fitting.find((record) => underValues(table.cells(record), 'value').length > 0);
+  const isUnderNames = fitting
+    .slice(0, fitting.indexOf(topNumbers as SampleRecord))
+    .some((record) => underValues(table.cells(record), 'text').length > 1);
+  const rest = fitting
+    .slice(fitting.indexOf(topNumbers as SampleRecord) + 1)
+    .slice(0, 4 * JUDGED_ROWS)
+    .map((record) => table.cells(record));
+  const numbered = topNumbers && !isUnderNames ? numberedHeader(table.cells(topNumbers), valueFields, rest) : 'no';
+  const isNumbering = (record: SampleRecord): boolean => record === topNumbers && numbered === 'yes';
+  const noticeOf = (isHeader: boolean): string | undefined =>
+    topNumbers && wanted === undefined ? numberedHeaderNotice(quote(table.line(topNumbers)), isHeader) : undefined;
+
   function isData(record: SampleRecord): boolean {
     const cells = table.cells(record);
     const values = underValues(cells, 'value');
     const texts = underValues(cells, 'text');
     if (!fitting.includes(record) || values.length === 0 || 2 * values.length < fewestValues) return false;
-    if (texts.length === 0) return !isNumbering(cells, valued, below);
+    if (texts.length === 0) return !isNumbering(record);
     return !namesPosition(texts) && values.some((cell) => /\d[.,]\d+\s*$/.test(cell)) && !texts[0].endsWith(':');
   }
 
@@ -111,8 +114,7 @@ export function sniffHeader(table: SampleTable, wanted: boolean | undefined): He
       names.length === width && valued.includes(true) ? underValues(names, 'text') : names,
     );
     if (filled.length === 0 || (width > 1 && filledLength(names) === 1 && names.length > 1)) return 0;
-    if (valued.includes(true) && underValues(names, 'text').length === 0 && !isNumbering(names, valued, below))
-      return 0;
+    if (valued.includes(true) && underValues(names, 'text').length === 0 && !isNumbering(record)) return 0;
     const isProse = filled.some((name) => name.endsWith(':') || name.split(' ').length > (record.hashed ? 1 : 3));
     if (record.hashed && !position && (isProse || filled.some((name) => kindOf(name) === 'value'))) return 0;
     if (names.length !== width && filledLength(names) !== width) {
@@ -163,14 +165,32 @@ export function sniffHeader(table: SampleTable, wanted: boolean | undefined): He
       return record.hashed || record.count !== width || (width > 1 && filledLength(cells) === 1);
     };
     const firstRow = records.findIndex((record, index) => index === firstData || !isTitle(record));
-    return { names: new Array(width).fill(''), firstRow: details + (firstRow < 0 ? records.length : firstRow), valued };
+    return {
+      names: new Array(width).fill(''),
+      firstRow: details + (firstRow < 0 ? records.length : firstRow),
+      valued,
+      notice: numbered === 'maybe' ? noticeOf(false) : undefined,
+    };
   }
 
-  let firstRow = best + 1;
-  while (firstRow < firstData && isUnits(table.cells(records[firstRow]))) firstRow++;
-  const names = namesIn(table, records[best]);
-  // Numbers from 0 name nothing, and would clash with the column numbers of the flags.
-  if (wanted === undefined && /^,?0,1(,\d+)*$/.test(names.join())) names.fill('');
+  function joinedFrom(upper: number): string[] | undefined {
+    const [above, under] = [records[upper], records[upper + 1]];
+    if (!above || upper + 1 >= firstData || above.hashed || under.afterBlank || above.count > width || spaced)
+      return undefined;
+    const cells = table.cells(under);
+    // Under the header, words in a row that has its label are more likely a bad first row.
+    const isBadRow =
+      upper === best && isFilled(cells[0]) && !valued[0] && !isUnits(cells) && new Set(cells).size === width;
+    return isBadRow ? undefined : joinHeaderLines(namesIn(table, above), cells, valued);
+  }
+
+  const withNext = joinedFrom(best);
+  let names = withNext ?? joinedFrom(best - 1) ?? namesIn(table, records[best]);
+  let firstRow = best + (withNext ? 2 : 1);
+  for (; firstRow < firstData && isUnits(table.cells(records[firstRow])); firstRow++) {
+    names = withTellingUnits(names, table.cells(records[firstRow]));
+  }
+  if (wanted === undefined && countsFromZero(names)) names.fill('');
   // R writes row names under a header that is one short.
   const hasRowNames =
     names.length === width - 1 &&
@@ -178,5 +198,11 @@ export function sniffHeader(table: SampleTable, wanted: boolean | undefined): He
     fitting
       .slice(0, JUDGED_ROWS)
       .every((record, at) => table.cells(record)[0] === String(at + 1) || /^"\d+"/.test(table.line(record)));
-  return { record: records[best], names: hasRowNames ? ['', ...names] : names, firstRow: details + firstRow, valued };
+  return {
+    record: records[best],
+    names: hasRowNames ? ['', ...names] : names,
+    firstRow: details + firstRow,
+    valued,
+    notice: isNumbering(records[best]) ? noticeOf(true) : undefined,
+  };
 }

@@ -2,7 +2,9 @@
 import { UsageError } from '../../errors.js';
 import type { ReaderOptions } from '../reader.js';
 import type { Syntax } from './dialect.js';
-import { kindOf, type Sample, type SampleRecord, SampleTable } from './sample.js';
+import { kindOf, type Sample, type SampleRecord, SampleTable, uncommented, usualWidth } from './sample.js';
+import { quotingOf, withBestEscape, withBestQuoting } from './sniff-quotes.js';
+import { withTail } from './sniff-tail.js';
 
 /** In the order that settles a tie. The last stands for one cell to a line. */
 const CANDIDATES = ['\t', ';', '|', ',', ' ', ''];
@@ -34,22 +36,6 @@ function namedDelimiter(given: string): string {
   return delimiter;
 }
 
-/** The records that are no comments, or all if there are no others. */
-function uncommented({ records }: SampleTable): SampleRecord[] {
-  const plain = records.filter((record) => !record.hashed);
-  return plain.length > 0 ? plain : records;
-}
-
-/** The commonest number of cells. Titles come first, so later records count for a little more. */
-export function usualWidth(table: SampleTable): number {
-  const records = uncommented(table);
-  const votes = new Map<number, number>();
-  for (const [index, { count }] of records.entries()) {
-    if (count > 0) votes.set(count, (votes.get(count) ?? 0) + (count > 1 ? 1 : 0.4) * (1 + index / records.length));
-  }
-  return [...votes].sort((a, b) => b[1] - a[1])[0]?.[0] ?? 1;
-}
-
 function score(table: SampleTable): number {
   const { delimiter } = table.syntax;
   const width = usualWidth(table);
@@ -75,37 +61,30 @@ function score(table: SampleTable): number {
   return 2 * evenness + valueShare + (hasHeader ? 0.3 : 0) - doubt - first / all.length;
 }
 
-/** Backslash escapes are taken only where they mend rows that doubled quotes leave broken. */
-function withBestEscape(sample: Sample, from: number, syntax: Syntax): SampleTable {
-  const table = new SampleTable(sample, from, syntax);
-  if (!syntax.quoting || !sample.text.includes('\\"')) return table;
-  const escaped = new SampleTable(sample, from, { ...syntax, backslash: true });
-  const brokenIn = (tried: SampleTable): number => {
-    const width = usualWidth(tried);
-    const isBroken = (record: SampleRecord): boolean =>
-      record.count !== width || tried.cells(record).some((cell) => cell.startsWith('"') && cell.includes('\\"'));
-    return tried.records.filter(isBroken).length;
-  };
-  return brokenIn(escaped) < brokenIn(table) ? escaped : table;
-}
-
 export function sniffSyntax(sample: Sample, options: ReaderOptions): SampleTable {
   const { layout } = options;
   const marked = /^(?:\xef\xbb\xbf)*("?sep=(.)"?[,;\t]*(?=[\r\n]))?/i.exec(sample.text.toString('latin1', 0, 4096));
   const from = marked?.[0].length ?? 0;
   const declared = marked?.[2] && /[\t -!#-~]/.test(marked[2]) ? marked[2] : undefined;
   const given = options.delimiter === undefined ? (layout?.delimiter ?? declared) : namedDelimiter(options.delimiter);
-  const syntaxOf = (delimiter: string): Syntax => ({ delimiter, quoting: layout?.quoting ?? true, backslash: false });
+  const quoting = options.quote === undefined ? { quoting: layout?.quoting ?? true } : quotingOf(options.quote, given);
+  const syntaxOf = (delimiter: string): Syntax => ({ delimiter, ...quoting, backslash: false });
+  const tableOf = (delimiter: string): SampleTable => {
+    const isSettled = options.quote !== undefined || !quoting.quoting;
+    const table = (isSettled ? withBestEscape : withBestQuoting)(sample, from, syntaxOf(delimiter));
+    return delimiter === ' ' && !layout ? withTail(table, from) : table;
+  };
 
   if (layout?.delimiterAt !== undefined && options.delimiter === undefined) {
     return new SampleTable(sample, from, { ...syntaxOf(''), delimiterAt: layout.delimiterAt });
   }
-  if (given !== undefined) return withBestEscape(sample, from, syntaxOf(given));
+  if (given !== undefined) return tableOf(given);
   let best: { table: SampleTable; score: number } | undefined;
   const text = sample.text.toString('latin1').replace(SRID, '');
   for (const delimiter of CANDIDATES) {
     if (!text.includes(delimiter) && !(delimiter === ' ' && text.includes('\t'))) continue;
-    const table = withBestEscape(sample, from, syntaxOf(delimiter));
+    if (delimiter === options.quote) continue;
+    const table = tableOf(delimiter);
     const points = score(table);
     if (!best || points > best.score + 1e-9) best = { table, score: points };
   }

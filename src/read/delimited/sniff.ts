@@ -1,5 +1,7 @@
 // Everything that is guessed about a text before its rows are read.
 import { DataError } from '../../errors.js';
+import { countOf, listOf } from '../../text/wording.js';
+import { namedAxis } from '../header/names.js';
 import type { ReaderOptions } from '../reader.js';
 import { decimalOption } from '../values/read-as.js';
 import { type Dialect, MAX_COLUMNS } from './dialect.js';
@@ -8,7 +10,7 @@ import { kindOf, type Sample, type SampleRecord, type SampleTable } from './samp
 import { type SniffedColumn, sniffColumns, uniqueNames } from './sniff-columns.js';
 import { filledLength, type Header, sniffHeader } from './sniff-header.js';
 import { sniffSyntax } from './sniff-syntax.js';
-import { looksLikeTotals, mayEndInTotals } from './totals.js';
+import { endsInSums, looksLikeTotals, mayEndInTotals } from './totals.js';
 
 export interface Sniffed {
   dialect: Dialect;
@@ -19,6 +21,10 @@ export interface Sniffed {
   rows: string[][];
   /** The lines above the rows that are not the header. */
   skipped: string[];
+  /** `rows` reach the end of the text. */
+  whole: boolean;
+  /** Guesses that the user should see, each to follow the input's name. */
+  notices: string[];
 }
 
 /** Some programs leave out the empty cells at the end of a row. A few short rows are damage; many are that habit. */
@@ -30,6 +36,24 @@ function leastWidthOf(rows: string[][], width: number): number {
   const least = Math.min(...short.map((cells) => cells.length));
   const hasValuesLater = rows.some((cells) => cells.slice(least).some((cell) => kindOf(cell) === 'value'));
   return least < 2 || hasValuesLater || short.length === rows.length ? width : least;
+}
+
+/**
+ * The number of cells, if every row has fewer than the header has names and the last names are the spare ones. Were
+ * the first or a middle one spare, each cell after it would be read under its neighbour's name.
+ */
+function widthWithoutSpareNames(rows: string[][], names: string[]): number | undefined {
+  const count = rows[0]?.length ?? 0;
+  const spare = names.length - count;
+  if (count < 2 || spare < 1 || spare > count / 2 || rows.some(({ length }) => length !== count)) return undefined;
+  const hasFractions = (column: number): boolean =>
+    rows.some((cells) => /^\s*-?\d+[.,]\d+\s*$/.test(cells[column] ?? ''));
+  const axes = names.flatMap((name, column) => (namedAxis(name) ? [column] : []));
+  if (axes.length < 2)
+    return rows.every((cells) => kindOf(cells[0]) === 'text' || kindOf(cells[count - 1]) === 'text')
+      ? count
+      : undefined;
+  return axes.every(hasFractions) && !hasFractions(axes[0] - 1) ? count : undefined;
 }
 
 /** A preset's names. Its rows start with a value, so lines above the first that does are titles. */
@@ -70,18 +94,42 @@ export function sniff(sample: Sample, options: ReaderOptions, name: string): Sni
     ...all.filter((cells) => cells.length <= header.names.length).map(filledLength),
   );
   const width = Math.min(header.names.length, inUse);
-  const leastWidth = leastWidthOf(
-    all.filter((_, row) => !below[row].hashed),
-    width,
-  );
+  const unhashed = all.filter((_, row) => !below[row].hashed);
+  const evenlyShort =
+    header.record && syntax.delimiter !== ' '
+      ? widthWithoutSpareNames(unhashed, header.names.slice(0, width))
+      : undefined;
+  const leastWidth = evenlyShort ?? leastWidthOf(unhashed, width);
   const padded = isPadded(table, header.record ? [header.record, ...below] : below);
   const rows = all
     .filter((cells) => cells.length >= leastWidth && filledLength(cells) <= width)
     .map((cells) =>
       Array.from({ length: width }, (_, column) => (padded ? cells[column]?.trim() : cells[column]) ?? ''),
     );
+  const columnsOf = (cells: string[][]): SniffedColumn[] =>
+    sniffColumns(cells, width, syntax.delimiter, decimalOption(options.decimal));
   const totals = mayEndInTotals(rows, table.whole);
-  if (totals && table.whole && looksLikeTotals(rows.at(-1) ?? [])) rows.pop();
+  const isLabelled = totals && table.whole && looksLikeTotals(rows.at(-1) ?? []);
+  if (isLabelled) rows.pop();
+  let columns = columnsOf(rows);
+  const isSum =
+    table.whole &&
+    !isLabelled &&
+    endsInSums(
+      rows,
+      columns.map(({ decimal }) => decimal),
+    );
+  const totalsRow = isSum ? rows.pop() : undefined;
+  if (isSum) columns = columnsOf(rows);
+  const notices = [
+    header.notice,
+    evenlyShort &&
+      `each row has ${countOf(evenlyShort, 'cell')} under ${width} names, so ${listOf(header.names.slice(evenlyShort, width))} is taken to be empty. If another name is the spare one, mend the header.`,
+    !syntax.quoting &&
+      options.quote === undefined &&
+      options.layout?.quoting !== false &&
+      `it has stray quotes, so quotes are read as ordinary characters. If they do enclose cells, give --quote '"'.`,
+  ];
 
   const above = records.slice(0, header.firstRow);
   const dataStart = above.at(-1)?.end ?? records[0]?.start ?? 0;
@@ -97,11 +145,14 @@ export function sniff(sample: Sample, options: ReaderOptions, name: string): Sni
       leastWidth,
       startsWithValue,
       padded,
-      totals,
+      totals: totals || isSum,
+      ...(totalsRow && { totalsRow }),
     },
     names: uniqueNames(header.names.slice(0, width)),
     named: header.names.some(Boolean),
-    columns: sniffColumns(rows, width, syntax.delimiter, decimalOption(options.decimal)),
+    columns,
+    whole: table.whole,
+    notices: notices.filter((notice) => typeof notice === 'string'),
     rows,
     skipped: above.filter((record) => record !== header.record).map((record) => table.line(record)),
   };

@@ -1,17 +1,26 @@
 // The totals row that a spreadsheet puts under a table. Its sums could pass for one more point.
 import { isMissing } from '../values/missing.js';
-import { parseNumber } from '../values/number.js';
+import { type DecimalMark, parseNumber } from '../values/number.js';
+import type { Dialect } from './dialect.js';
 
-const LABEL =
-  /^\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|totaa?le?|total g[eé]n[eé]ral|somme|suma|average|mean|итого|всего|合計|合计|总计|합계)\s*:?\s*$/i;
+const WORDS = `(?:grand |sub)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|totaa?le?s?|totalt|total g[eé]n[eé]ral|total geral|
+somme|summa|suma|soma|razem|ogółem|celkem|spolu|skupaj|ukupno|összesen|yhteensä|i alt|toplam|jumlah|tổng(?: cộng)?|σύνολο|average|mean|
+итого|всего|всього|разом|общо|合計|合计|总计|總計|総計|합계|총계|รวม|कुल|المجموع|الإجمالي|סה"כ`;
+const LABEL = new RegExp(`^\\s*(?:${WORDS.replaceAll('\n', '')})\\s*:?\\s*$`, 'i');
 
 export const isTotalsLabel = (cell: string): boolean => cell.length < 24 && LABEL.test(cell);
 
+const isNumber = (cell: string): boolean =>
+  !Number.isNaN(parseNumber(cell, '.')) || !Number.isNaN(parseNumber(cell, ','));
+
 export function looksLikeTotals(cells: string[]): boolean {
-  const isNumber = (cell: string): boolean =>
-    !Number.isNaN(parseNumber(cell, '.')) || !Number.isNaN(parseNumber(cell, ','));
   const words = cells.filter((cell) => !isNumber(cell) && !isMissing(cell));
   return words.length === 1 && isTotalsLabel(words[0]);
+}
+
+/** For the last row of a text whose dialect has `totals`. */
+export function isTotalsRow(cells: string[], { totalsRow }: Pick<Dialect, 'totalsRow'>): boolean {
+  return totalsRow ? totalsRow.every((cell, at) => cell.trim() === (cells[at] ?? '').trim()) : looksLikeTotals(cells);
 }
 
 /** False when the rows show that "Total" is just a name: others have it too, or the last row is full and adds nothing up. */
@@ -26,4 +35,75 @@ export function mayEndInTotals(rows: string[][], whole: boolean): boolean {
     const sum = numbers.reduce((total, number) => total + number, 0);
     return numbers.length > 1 && Math.abs(parseNumber(cell) - sum) <= 0.01 * Math.abs(sum);
   });
+}
+
+/** One column's numbers above the last row. */
+export class ColumnSum {
+  sum = 0;
+  count = 0;
+  nonZero = 0;
+
+  add(value: number): void {
+    if (!Number.isFinite(value)) return;
+    this.sum += value;
+    this.count++;
+    if (value !== 0) this.nonZero++;
+  }
+}
+
+/** Whether the last row has a gap or a word where all of `others` have something else. */
+export function standsOut(last: readonly string[], others: readonly string[][]): boolean {
+  return last.some((cell, column) => {
+    if (isNumber(cell)) return false;
+    const isUnlike = (other: string): boolean => (isMissing(cell) ? !isMissing(other) : isNumber(other));
+    return others.every((cells) => isUnlike(cells[column] ?? ''));
+  });
+}
+
+/** Each figure was rounded as the total was, and their errors add up at random. */
+function roundingOf(total: number, count: number): number {
+  const decimals = String(Number(total.toPrecision(12))).split('.')[1]?.length ?? 0;
+  const rounding = decimals > 0 ? 0.5 * 10 ** -decimals * Math.sqrt(count) : 0;
+  return Math.min(rounding, 1e-3 * Math.abs(total)) + 1e-9 * Math.abs(total);
+}
+
+/**
+ * Whether the last row sums the others, whatever its label. Small whole numbers add up by chance (0, 1, 10, 11), so
+ * the fewer the figures, the more else must speak for it. `first` are the first of the other rows.
+ */
+export function sumsTheOthers(
+  last: readonly string[],
+  sums: readonly (ColumnSum | undefined)[],
+  first: readonly string[][],
+  decimals: readonly (DecimalMark | undefined)[] = [],
+): boolean {
+  const totals = last.flatMap((cell, column) => {
+    const [total, above] = [parseNumber(cell, decimals[column]), sums[column]];
+    return above && above.nonZero > 1 && !Number.isNaN(total) ? [{ total, ...above }] : [];
+  });
+  const isNear = (total: number, wanted: number, count: number): boolean =>
+    Math.abs(total - wanted) <= roundingOf(total, count);
+  const matches = totals.filter(({ total, sum, count }) => total !== 0 && isNear(total, sum, count));
+  const misses = totals.filter(({ total, sum, count }) => !isNear(total, sum, count) && !isNear(total, sum / count, 1));
+  const figures = matches.reduce((count, { nonZero }) => count + nonZero, 0);
+  const hasOwnLabel = last.some(
+    (cell, column) => !isNumber(cell) && first.every((cells) => (cells[column] ?? '').trim() !== cell.trim()),
+  );
+  const isOdd = standsOut(last, first);
+  if (!isOdd && !hasOwnLabel) return matches.length > 1 && misses.length === 0 && figures >= 10;
+  const isLarge = matches.some(({ total }) => Math.abs(total) >= 100 || !Number.isInteger(total));
+  const needed = (matches.length > 1 ? 6 : 5) - Number(isLarge) * 2 - Number(isOdd) * 2;
+  // A column of ones and a last row that counts them is the likeliest accident, as is one match among many misses.
+  return figures >= Math.max(2, needed) + (misses.length >= matches.length ? (isLarge || isOdd ? 2 : 20) : 0);
+}
+
+/** For rows that are all at hand. */
+export function endsInSums(rows: readonly string[][], decimals: readonly (DecimalMark | undefined)[]): boolean {
+  const others = rows.slice(0, -1);
+  const sums = decimals.map((decimal, column) => {
+    const sum = new ColumnSum();
+    for (const cells of others) sum.add(parseNumber(cells[column], decimal));
+    return sum;
+  });
+  return others.length > 1 && sumsTheOthers(rows[others.length], sums, others, decimals);
 }

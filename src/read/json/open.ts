@@ -12,7 +12,8 @@ import { EXPORT_GIS } from '../sources/signature.js';
 import { withDateOrder } from '../typed/date-order.js';
 import { holdsGeometry, LooseBatch, looseRows, looseTypes } from '../typed/loose-columns.js';
 import { isPointReading, PREVIEW_ROWS } from '../typed/reader.js';
-import { ABOUT_RECORDS, featuresOf, listsIn, parseJson, RecordLayout, recordsOf } from './records.js';
+import { featuresOf, parseJson, RecordLayout } from './records.js';
+import { ABOUT_RECORDS, listsIn, recordsOf } from './shapes.js';
 import { checkNesting, JsonLimit, JsonSplitter, type Piece } from './split.js';
 import { utf8Chunks } from './utf8.js';
 
@@ -100,7 +101,7 @@ class JsonRows {
     } else {
       const document = this.parse(piece);
       this.layout.noteDocument(document);
-      const records = piece.kind === 'value' ? recordsOf(document) : [];
+      const records = piece.kind === 'value' ? recordsOf(document, this.options) : [];
       check(records.length > 0 || !featuresOf(document)?.length, 'a long list comes before its features');
       for (const record of records) this.addRecord(record);
       const others = listsIn(document).filter(({ path, list }) => list !== records && !ABOUT_RECORDS.test(path));

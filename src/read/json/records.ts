@@ -1,18 +1,11 @@
 // Finds the records in parsed JSON, and lays each out as named cells.
 import { type GeoJsonGeometry, isGeoJsonGeometry } from '../../table/geometry.js';
 import { type LooseBatch, NestedJson } from '../typed/loose-columns.js';
+import { isContainer, isObject, itemNamesOf, type JsonObject } from './shapes.js';
 import { JsonLimit, MAX_JSON_DEPTH, tooDeep } from './split.js';
 
 export const MAX_JSON_COLUMNS = 16_384;
 
-type JsonObject = Record<string, unknown>;
-
-const isObject = (value: unknown): value is JsonObject =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-const isContainer = (value: unknown): value is object => typeof value === 'object' && value !== null;
-
-/** Lists that describe the records. */
-export const ABOUT_RECORDS = /(^|\.)(fields|columns|links)$/;
 /** Spelled out, the digits let the engine skip ahead, which it does not do for `{16}`. */
 const LONG_INTEGER = new RegExp(`${'\\d'.repeat(16)}(?<![.\\d"]\\d{16})`);
 const LOOSE_TOKEN = /"[^"\\]*(?:\\.?[^"\\]*)*"?|,(?=\s*[\]}])|-?Infinity|NaN|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
@@ -42,40 +35,6 @@ export function featuresOf(value: unknown): unknown[] | undefined {
   return isObject(value) && value.type === 'FeatureCollection' && Array.isArray(value.features)
     ? value.features
     : undefined;
-}
-
-/** `{"lat": [1, 2]}`, or pandas' `{"lat": {"0": 1, "1": 2}}`, turned into one object a row. */
-function rowsOfColumns(document: JsonObject): JsonObject[] | undefined {
-  const columns = Object.entries(document);
-  if (columns.length === 0 || ('columns' in document && 'data' in document)) return undefined;
-  if (!columns.every(([, cells]) => isContainer(cells))) return undefined;
-  const keys = Object.keys(columns[0][1] as object);
-  const fits = (cells: object): boolean =>
-    Object.keys(cells).length === keys.length && keys.every((key) => key in cells);
-  if (!keys.every((key) => /^\d+$/.test(key)) || !columns.every(([, cells]) => fits(cells as object))) return undefined;
-  if (columns.every(([, cells]) => Object.values(cells as object).every(isContainer))) return undefined;
-  return keys.map((key) => Object.fromEntries(columns.map(([name, cells]) => [name, (cells as JsonObject)[key]])));
-}
-
-/** The arrays of objects or arrays that are reached through objects alone, longest first. */
-export function listsIn(value: unknown, path = ''): { path: string; list: unknown[] }[] {
-  if (Array.isArray(value)) return isContainer(value[0]) ? [{ path, list: value }] : [];
-  if (!isObject(value)) return [];
-  const lists = Object.entries(value).flatMap(([name, member]) => listsIn(member, path ? `${path}.${name}` : name));
-  const rank = ({ path, list }: (typeof lists)[number]): number => (ABOUT_RECORDS.test(path) ? 0 : list.length);
-  return lists.sort((a, b) => rank(b) - rank(a));
-}
-
-/** The records of an input that is one value. */
-export function recordsOf(document: unknown): unknown[] {
-  if (Array.isArray(document)) return document.length === 0 || document.some(isContainer) ? document : [document];
-  if (!isObject(document) || document.type === 'Feature' || isGeoJsonGeometry(document)) return [document];
-  if (Array.isArray(document.features) && document.features.every(isContainer)) return document.features;
-  const list = rowsOfColumns(document) ?? listsIn(document)[0]?.list ?? [];
-  if (list.length > 0) return list;
-  const members = Object.entries(document);
-  const isKeyed = members.length > 1 && members.every(([, member]) => isObject(member));
-  return isKeyed ? members.map(([key, member]) => ({ key, ...(member as JsonObject) })) : [document];
 }
 
 function checkDepth(value: unknown, depth: number): void {
@@ -114,8 +73,8 @@ export class RecordLayout {
   noteDocument(document: unknown): void {
     this.noteCrs(document);
     this.isQuantised ||= isObject(document) && document.type === 'Topology' && isObject(document.transform);
-    const names = isObject(document) ? (document.columns ?? document.fields) : undefined;
-    if (!this.named && Array.isArray(names) && names.every((name) => typeof name === 'string')) this.nameItems(names);
+    const names = this.named ? undefined : itemNamesOf(document);
+    if (names) this.nameItems(names);
   }
 
   /** Takes a first row of words as the names of the items of later rows. */

@@ -17,23 +17,23 @@ export function withDateOrder(reader: TableReader, name: string, options: Reader
     throw ambiguousDateError(ambiguous, `${name}: `);
   }
 
-  async function timesOf(texts: Column, field: number): Promise<Column> {
+  async function timesOf(texts: Column, { field, style }: ColumnRequest): Promise<Column> {
     const { order, ambiguous } = orders.has(field) ? { order: orders.get(field) } : findDateOrder(texts);
     const dateOrder = order ?? (ambiguous ? await provenOrder(field, ambiguous) : undefined);
     if (dateOrder) orders.set(field, dateOrder);
     // With no date that cares, either order will do.
-    return readAs(texts, 'time', { ...options, dateOrder: dateOrder ?? 'dmy' });
+    return readAs(texts, 'time', { ...options, ...style, dateOrder: dateOrder ?? 'dmy' });
   }
 
   async function* read(requests: readonly ColumnRequest[]): AsyncIterable<RowBatch> {
     const dated = requests.map(({ field, as }) => as === 'time' && reader.fields[field].type === 'text');
     if (!dated.includes(true)) return yield* readCells(requests);
     for await (const batch of readCells(
-      requests.map(({ field, as }, at) => ({ field, as: dated[at] ? 'text' : as })),
+      requests.map((request, at) => (dated[at] ? { field: request.field, as: 'text' } : request)),
     )) {
       const times: Column[] = [];
-      for (const [at, { field }] of requests.entries())
-        if (dated[at]) times[at] = await timesOf(batch.column(at), field);
+      for (const [at, request] of requests.entries())
+        if (dated[at]) times[at] = await timesOf(batch.column(at), request);
       yield { ...batch, column: (at) => times[at] ?? batch.column(at) };
     }
   }

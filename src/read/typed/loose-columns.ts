@@ -168,11 +168,12 @@ export function looseRows(
 ): RowBatch {
   const { length, locations } = batch;
   const malformed = new Map(batch.malformed);
-  const columns = requests.map(({ field, as }): Column => {
+  const columns = requests.map(({ field, as, style }): Column => {
     const column = batch.columns[field] ?? NO_CELLS;
     const reading = as === 'own' ? fields[field].type : as;
     if (reading === 'text') return textColumn(spread(column, length, looseText));
-    if (reading !== 'arrow') return valuesOf(column, length, reading, options, malformed);
+    if (reading !== 'arrow')
+      return valuesOf(column, length, reading, style ? { ...options, ...style } : options, malformed);
     const flags = spread(column, length, Boolean);
     const validity = packValidity(length, (row) => flags[row] !== undefined);
     return columnOf(

@@ -81,13 +81,16 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
     }
   }
 
-  function convert(array: PlainArray, { field, as }: ColumnRequest): Column {
+  function convert(array: PlainArray, { field, as, style }: ColumnRequest): Column {
     const isNumeric = array.shape.typeId === Kind.Int && ['number', 'latitude', 'longitude'].includes(as);
     if (isNumeric) return { type: 'number', values: doublesOf(array) };
     const column = columnOf(points && isNative[field] ? points.asWkb(array) : array, arrow);
     const isBinaryGeometry =
       wkb && column.type === 'arrow' && column.data.typeId === Kind.Binary && isWkb(fields[field]);
-    return readAs(isBinaryGeometry && as !== 'own' ? wkb.wktColumn(column as ArrowColumn) : column, as, options);
+    return readAs(isBinaryGeometry && as !== 'own' ? wkb.wktColumn(column as ArrowColumn) : column, as, {
+      ...options,
+      ...style,
+    });
   }
 
   function rowBatch(batch: TypedBatch, requests: readonly ColumnRequest[], first: number): RowBatch {

@@ -1,9 +1,20 @@
 import { parseNumber, plainCharacters, splitSign } from './number.js';
 
 export type Axis = 'latitude' | 'longitude';
+/** What the hemisphere letter O means, which depends on the language. */
+export type LetterO = 'east' | 'west';
 
-const HEMISPHERE_FIRST = /^(north|south|east|west|[nsew])(?![a-z])\.? ?/i;
-const HEMISPHERE_LAST = /(?<![a-z])(north|south|east|west|[nsew])\.?$/i;
+/** In English, the Romance languages, German, Dutch and Scandinavian. */
+const SIDES = Object.entries({
+  north: 'n north nord norte noord',
+  south: 's south sur sud sul süd z zuid syd',
+  east: 'e east est este leste l ost oost ø ö øst öst',
+  west: 'w west oeste ouest ovest v vest väst',
+});
+const SIDE_OF = new Map(SIDES.flatMap(([side, words]) => words.split(' ').map((word) => [word, side])));
+const WORDS = `(${[...SIDE_OF.keys()].join('|')}|o)`;
+const HEMISPHERE_FIRST = new RegExp(`^${WORDS}(?![a-zäöüø])\\.? ?`, 'i');
+const HEMISPHERE_LAST = new RegExp(`(?<![a-zäöüø])${WORDS}\\.?$`, 'i');
 const PART = String.raw`(\d+(?:[.,]\d+)?)`;
 const SEXAGESIMAL = new RegExp(
   `^${PART}(?:(?: ?(?:°|deg|d|:) ?|[ -])(?:${PART}(?:(?: ?(?:'|min|m|:) ?|[ -])(?:${PART} ?(?:"|''|sec)?)?)?)?)?$`,
@@ -19,12 +30,28 @@ function plainMarks(text: string): string {
     .replace(/ +/g, ' ');
 }
 
+/** `north`, `south`, `east` or `west`, for a hemisphere's letter or name. */
+export function sideOf(word: string, letterO?: LetterO): string | undefined {
+  const lower = word.toLowerCase();
+  return lower === 'o' ? letterO : SIDE_OF.get(lower);
+}
+
+/** The spellings of one side, in lower case. */
+export const wordsForSide = (side: string, letterO?: LetterO): string[] =>
+  [...SIDE_OF.keys(), 'o'].filter((word) => sideOf(word, letterO) === side);
+
+/** The positive side, then the negative. */
+export const SIDES_OF_AXIS: Record<Axis, (string | undefined)[]> = {
+  latitude: ['north', 'south'],
+  longitude: ['east', 'west'],
+};
+
 /** The axis that a hemisphere letter names, if the text has one. */
 export function axisOf(text: string): Axis | undefined {
   const plain = plainMarks(text);
-  const letter = (HEMISPHERE_FIRST.exec(plain) ?? HEMISPHERE_LAST.exec(plain))?.[1][0].toLowerCase();
-  if (!letter) return undefined;
-  return 'ns'.includes(letter) ? 'latitude' : 'longitude';
+  const word = (HEMISPHERE_FIRST.exec(plain) ?? HEMISPHERE_LAST.exec(plain))?.[1];
+  if (!word) return undefined;
+  return SIDES_OF_AXIS.latitude.includes(sideOf(word)) ? 'latitude' : 'longitude';
 }
 
 function parseDegrees(size: string): number {
@@ -43,18 +70,18 @@ function parseDegrees(size: string): number {
  * Degrees from a decimal number with either mark, or from degrees, minutes and seconds, with a sign or a hemisphere.
  * NaN for anything else, as for a hemisphere of the other axis. The range is not checked.
  */
-export function parseCoordinate(text: string, axis: Axis): number {
+export function parseCoordinate(text: string, axis: Axis, letterO?: LetterO): number {
   if (text.length > MAX_LENGTH) return parseNumber(text, '.');
   let plain = plainMarks(text);
   // In 12d30m15s the last letter is a unit, not the south.
-  plain = plain.replace(/(m ?[\d.,]+)s(?= ?[NSEWnsew]?$)/, '$1"');
+  plain = plain.replace(/(m ?[\d.,]+)s(?= ?[NSEWOnsewo]?$)/, '$1"');
   const hemisphere = HEMISPHERE_FIRST.exec(plain) ?? HEMISPHERE_LAST.exec(plain);
   if (hemisphere)
     plain = (plain.slice(0, hemisphere.index) + plain.slice(hemisphere.index + hemisphere[0].length)).trim();
   const [sign, size] = splitSign(plain);
   // Without a hemisphere, 12-30 is more likely a date or a range.
   if (!hemisphere) return /\d-\d/.test(size) ? Number.NaN : sign * parseDegrees(size);
-  const side = (axis === 'latitude' ? 'ns' : 'ew').indexOf(hemisphere[1][0].toLowerCase());
+  const side = SIDES_OF_AXIS[axis].indexOf(sideOf(hemisphere[1], letterO));
   if (side < 0 || (side === 0 && sign < 0)) return Number.NaN;
   return (side === 0 ? 1 : -1) * parseDegrees(size);
 }

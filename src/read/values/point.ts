@@ -1,19 +1,15 @@
 // A whole position in one cell.
 
 import { isInDegrees } from '../crs/epsg.js';
-import { axisOf, parseCoordinate } from './coordinate.js';
+import type { LetterO } from './coordinate.js';
 import { parseNumber, plainCharacters } from './number.js';
-
-export type PointOrder = 'latlon' | 'lonlat';
-export type Position = [latitude: number, longitude: number];
+import { type PointOrder, type Position, parsePair } from './pair.js';
 
 const WKT = /^(?:srid=(\d+); ?)?point ?(?:zm?|m)? ?\( ?(\S+) (\S+?)(?: [^\s)]+){0,2} ?\)$/i;
 const EMPTY_WKT = /^\s*(?:srid=\d+;)?point\s*(?:zm?|m)?\s*empty\s*$/i;
 const HEX_WKB = /^0[01](?:[\da-f]{2}){20,40}$/i;
 /** Open-data portals put the position on a line of its own below an address. */
 const BELOW_ADDRESS = /\n *(\([^()]*\))\s*$/;
-/** Tried in order; the first that cuts the text in two is the separator. */
-const SEPARATORS = [/ ?[;/|] ?/, /, /, / /, / ?, ?/, /(?<=[NSEW]) ?(?=\d)/i, /(?<=[\d°'"]) ?(?=[NSEW] ?\d)/i];
 const MAX_LENGTH = 400;
 
 export function isEmptyPoint(text: string): boolean {
@@ -56,29 +52,15 @@ function fromGeoJson(text: string): Position | undefined {
   }
 }
 
-function fromPair(text: string, order: PointOrder): Position | undefined {
-  const bare = text.replace(/^geo:/i, '').replace(/^[([] ?(.*?) ?[)\]]$/, '$1');
-  for (const separator of SEPARATORS) {
-    const halves = bare.split(separator);
-    if (halves.length !== 2) continue;
-    const lonFirst = (axisOf(halves[0]) ?? (order === 'lonlat' ? 'longitude' : 'latitude')) === 'longitude';
-    const lat = parseCoordinate(halves[lonFirst ? 1 : 0], 'latitude');
-    const lon = parseCoordinate(halves[lonFirst ? 0 : 1], 'longitude');
-    // "49.5 N" followed by nothing is half a position; so is "49° 30'".
-    if (!Number.isNaN(lat + lon) && /°/.test(halves[0]) === /°/.test(halves[1])) return [lat, lon];
-  }
-  return undefined;
-}
-
 /**
  * Reads a WKT, hexadecimal WKB or GeoJSON point, which fix their own order, or a pair of coordinates, which follows
  * its hemisphere letters or else `order`.
  */
-export function parsePoint(text: string, order: PointOrder = 'latlon'): Position | undefined {
+export function parsePoint(text: string, order: PointOrder = 'latlon', letterO?: LetterO): Position | undefined {
   if (text.length > MAX_LENGTH) return undefined;
   const plain = tidied(text);
   const known = fromWellKnown(plain);
-  if (!known) return plain[0] === '{' ? fromGeoJson(plain) : fromPair(plain, order);
+  if (!known) return /^\{ ?"/.test(plain) ? fromGeoJson(plain) : parsePair(plain, order, letterO);
   const { position, system } = known;
   return isInDegrees(system) && !Number.isNaN(position[0] + position[1]) ? position : undefined;
 }

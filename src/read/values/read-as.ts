@@ -66,7 +66,7 @@ export function readAs(column: Column, reading: Reading, options: ReaderOptions 
   if (typed.type === 'number' && ['number', 'latitude', 'longitude'].includes(reading)) return typed;
 
   const style: CellStyle = { ...options, decimal: decimalOption(options.decimal) };
-  if (reading === 'time' && !style.dateOrder) {
+  if (reading === 'time' && !style.dateOrder && (style.timeUnit ?? 'packed') === 'packed') {
     const { order, ambiguous } = findDateOrder(typed);
     if (ambiguous) throw ambiguousDateError(ambiguous);
     style.dateOrder = order;

@@ -1,5 +1,7 @@
 // Dates and times as milliseconds since 1970. A time with no zone is UTC, so no result depends on the machine.
+import type { TimeUnit } from '../../options/cells.js';
 import { parseNumber, plainCharacters } from './number.js';
+import { timeFromCount } from './time-units.js';
 
 export type DateOrder = 'dmy' | 'mdy';
 
@@ -9,7 +11,8 @@ const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[- /]?(\p{L}{3,})\.?,?[- /]?(\d{4}|\d\d)(?!\d)/iu;
 const NAME_THEN_DAY = /^(\p{L}{3,})\.?[- ](\d\d?)(?:st|nd|rd|th)?(?:, ?|[- ])(\d{4})(?!\d)/iu;
 const CJK = /^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]/;
-const PACKED = /^((?:1[89]|2[01])\d\d)(\d\d)(\d\d)(?:[T_ -]?(\d\d)(\d\d)(\d\d(?:\.\d+)?)?(Z|[-+]\d{4})?)?$/i;
+const PACKED =
+  /^((?:1[89]|2[01])\d\d)(\d\d)(?:(\d\d)(?:[T_ -]?(\d\d)(?:(\d\d)(\d\d(?:\.\d+|\d{3})?)?)?(Z|[-+]\d{4})?)?)?$/i;
 /** MMDDYYYY or DDMMYYYY, perhaps without its leading zero. */
 const PACKED_YEAR_LAST = /^(\d\d?)(\d\d)((?:19|20)\d\d)$/;
 const CLOCK = /^(?:[T:_ ]|, | at )(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,](\d+))?)?)? ?(?:([ap])\.?m\.?)? ?(.*)$/i;
@@ -114,22 +117,32 @@ function bare(text: string): string {
   return Number.isSafeInteger(number) && number >= 0 ? String(number) : plain;
 }
 
-function fromDigits(text: string): number {
-  const packed = PACKED.exec(text);
+/** Where the column is not known to be packed, ten digits are seconds, and six are no time. */
+function fromDigits(text: string, isPacked: boolean): number {
+  const packed = isPacked || !/^(\d{6}|\d{10})$/.test(text) ? PACKED.exec(text) : null;
   if (packed) {
-    const [, year, month, day, hour, minute, second = '00', zone = ''] = packed;
+    const [, year, month, day = '01', hour, minute = '00', digits = '00', zone = ''] = packed;
+    const second = digits.replace(/^(\d\d)(\d{3})$/, '$1.$2');
     const date = midnight(Number(year), Number(month), Number(day));
     const time = date + sinceMidnight(hour ? `T${hour}:${minute}:${second}${zone}` : '');
     if (!Number.isNaN(time)) return time;
   }
   if (/^\d{3,4}$/.test(text)) return midnight(Number(text), 1, 1);
+  if (isPacked) return Number.NaN;
   if (/^\d{9,10}(\.\d+)?$/.test(text)) return Math.round(Number(text) * 1000);
   return /^\d{13}$/.test(text) ? Number(text) : Number.NaN;
 }
 
-/** NaN when the text is no time, or needs an `order` and has none. Bare digits are a year, a packed date or Unix time. */
-export function parseTime(text: string, order?: DateOrder): number {
+/**
+ * NaN when the text is no time, or needs an `order` and has none. A bare number follows `unit`. With none, its length
+ * says whether it is a year, a packed date or Unix time.
+ */
+export function parseTime(text: string, order?: DateOrder, unit?: TimeUnit): number {
   if (text.length > MAX_LENGTH) return Number.NaN;
+  if (unit && unit !== 'packed') {
+    const count = parseNumber(text);
+    if (!Number.isNaN(count)) return timeFromCount(count, unit);
+  }
   const plain = bare(text);
   const at = (match: RegExpExecArray, year: string, month: number, day: string): number =>
     midnight(fullYear(year), month, Number(day)) + sinceMidnight(plain.slice(match[0].length));
@@ -148,7 +161,7 @@ export function parseTime(text: string, order?: DateOrder): number {
   match = NAME_THEN_DAY.exec(plain);
   if (match) return at(match, match[3], monthOf(match[1]), match[2]);
   match = CJK.exec(plain);
-  return match ? at(match, match[1], Number(match[2]), match[3]) : fromDigits(plain);
+  return match ? at(match, match[1], Number(match[2]), match[3]) : fromDigits(plain, unit === 'packed');
 }
 
 /** True for a date in ISO order whose every digit a count of milliseconds keeps. */

@@ -4,13 +4,14 @@ import type { RunContext } from '../../context.js';
 import { DataError, throwIfInterrupted, UsageError } from '../../errors.js';
 import { explainDamage } from '../../table/open/damage.js';
 import { argument, listOf, quote } from '../../text/wording.js';
+import { ColumnSum } from '../delimited/totals.js';
 import type { Guess, OpenReader, ReaderOptions, TableReader } from '../reader.js';
 import { withDateOrder } from '../typed/date-order.js';
 import { LooseBatch, looseRows, looseText, looseTypes } from '../typed/loose-columns.js';
 import { PREVIEW_ROWS } from '../typed/reader.js';
 import { filledCount, findTable, isTotals, isWord, type TableStart } from './header.js';
 import { OfficePackage } from './package.js';
-import { readSheet, type SheetRow } from './sheet.js';
+import { type MergedRange, mergedCellFiller, readSheet, type SheetRow } from './sheet.js';
 import { readWorkbook, type Sheet, type Workbook } from './workbook.js';
 
 const BATCH_ROWS = 1 << 16;
@@ -23,6 +24,8 @@ interface SheetTable extends TableStart {
   /** The sheet's column for each field. Columns with nothing in them are no fields. */
   used: number[];
   totalsRow?: number;
+  /** Some cells are merged down over several rows of data. */
+  hasMerged: boolean;
 }
 
 const isComment = ({ cells }: SheetRow): boolean => /^#(\s|$)/.test(String(cells[0])) && cells.length === 1;
@@ -34,7 +37,10 @@ async function readTable(
   workbook: Workbook,
   sheet: Sheet,
   options: ReaderOptions,
+  merged?: MergedRange[],
 ): Promise<SheetTable> {
+  const sums: ColumnSum[] = [];
+  const fillMerged = mergedCellFiller(merged ?? []);
   const batches: LooseBatch[] = [];
   const head: SheetRow[] = [];
   /** Lone texts below a gap. They are rows only if the table goes on after them. */
@@ -57,6 +63,9 @@ async function readTable(
     cells.forEach((cell, column) => {
       batch.set(column, cell ?? null);
       cellCount++;
+      if (typeof cell !== 'number') return;
+      sums[column] ??= new ColumnSum();
+      sums[column].add(cell);
     });
     batch.endRow(number);
     if (cellCount <= MAX_SHEET_CELLS) return;
@@ -66,6 +75,7 @@ async function readTable(
   }
 
   function take(row: SheetRow): void {
+    fillMerged(row);
     const afterGap = notes.length > 0 || (last && row.number > last.number + 1 && filledCount(last) > 1);
     last = row;
     if (afterGap && isNote(row) && notes.length < PREVIEW_ROWS) notes.push(row);
@@ -82,18 +92,22 @@ async function readTable(
     return found;
   }
 
-  await readSheet(file, sheet.part, workbook, (row) => {
+  const ranges = await readSheet(file, sheet.part, workbook, (row) => {
     if (isComment(row)) return;
     if (table) take(row);
     else if (head.push(row) === PREVIEW_ROWS) table = begin();
   });
   table ??= begin();
-  const totalsRow = held && isTotals(held, head.slice(table.start)) ? held.number : undefined;
+  const firstData = head[table.start]?.number ?? 0;
+  const inData = ranges.filter(({ firstRow }) => firstRow >= firstData);
+  // The ranges are known only once the rows have gone by.
+  if (!merged && inData.length > 0) return readTable(name, file, workbook, sheet, options, inData);
+  const totalsRow = held && isTotals(held, head.slice(table.start), sums) ? held.number : undefined;
   if (held && totalsRow === undefined) store(held);
   const lists = [table.header?.cells ?? [], ...batches.map((batch) => batch.columns)];
   const used = [...new Set(lists.flatMap((list) => Object.keys(list).map(Number)))].sort((a, b) => a - b);
   for (const { columns } of batches) columns.splice(0, columns.length, ...used.map((column) => columns[column]));
-  return { ...table, sheet, batches, used, totalsRow };
+  return { ...table, sheet, batches, used, totalsRow, hasMerged: merged !== undefined };
 }
 
 function namedSheet(name: string, sheets: Sheet[], wanted: string | number): Sheet {
@@ -144,6 +158,9 @@ export const openXlsx: OpenReader = async (source, options, _kernel, context) =>
   }
   const { sheet, header, batches, used, totalsRow } = table;
   if (totalsRow) context.notice(`${source.name}: row ${totalsRow} holds totals, and is not read as data.`);
+  if (table.notice) context.notice(`${source.name}: ${table.notice}`);
+  if (table.hasMerged)
+    context.notice(`${source.name}: a cell that is merged over several rows counts for each of them.`);
   const names = used.map((column, index) => looseText(header?.cells[column] ?? '').trim() || `column_${index + 1}`);
   const kinds: number[] = [];
   for (const batch of batches) batch.addKinds(kinds);

@@ -10,6 +10,13 @@ export interface SheetRow {
   cells: (Cell | undefined)[];
 }
 
+/** Cells merged down a column. Only the first row holds their value. */
+export interface MergedRange {
+  column: number;
+  firstRow: number;
+  lastRow: number;
+}
+
 /** Excel's own limit. */
 const MAX_COLUMNS = 16_384;
 const DAY_MS = 86_400_000;
@@ -51,13 +58,30 @@ function cellOf(type: string, text: string, styleIndex: number, workbook: Workbo
   return shared;
 }
 
-/** A formula gives the value that was saved with it. */
-export function readSheet(
+/** Gives each row, taken in order, the values of the merged cells that reach down into it. */
+export function mergedCellFiller(ranges: readonly MergedRange[]): (row: SheetRow) => void {
+  const waiting = ranges.toSorted((a, b) => b.firstRow - a.firstRow);
+  const open = new Map<number, { cell: Cell | undefined; lastRow: number }>();
+  return ({ number, cells }) => {
+    for (const [column, { cell, lastRow }] of open) {
+      if (number > lastRow) open.delete(column);
+      else if (cell !== undefined) cells[column] = cell;
+    }
+    while (waiting.length > 0 && waiting[waiting.length - 1].firstRow <= number) {
+      const { column, firstRow, lastRow } = waiting.pop() as MergedRange;
+      if (firstRow === number) open.set(column, { cell: cells[column], lastRow });
+    }
+  };
+}
+
+/** A formula gives the value that was saved with it. The merged ranges come last in a sheet, and are returned. */
+export async function readSheet(
   file: OfficePackage,
   part: string,
   workbook: Workbook,
   onRow: (row: SheetRow) => void,
-): Promise<void> {
+): Promise<MergedRange[]> {
+  const merged: MergedRange[] = [];
   let row: SheetRow = { number: 0, cells: [] };
   let column = -1;
   let type = '';
@@ -65,7 +89,7 @@ export function readSheet(
   let content = '';
   let inValue = false;
   let inGuide = false;
-  return file.parse(part, {
+  await file.parse(part, {
     open(name, attributes) {
       inValue = (name === 'v' || name === 't') && type !== '' && !inGuide;
       if (name === 'c') {
@@ -77,6 +101,9 @@ export function readSheet(
       } else if (name === 'row') {
         row = { number: Number(attributes.r) || row.number + 1, cells: [] };
         column = -1;
+      } else if (name === 'mergeCell') {
+        const [, first = '', firstRow, lastRow] = /^([A-Z]{1,3})(\d+):[A-Z]+(\d+)$/i.exec(attributes.ref ?? '') ?? [];
+        if (+lastRow > +firstRow) merged.push({ column: columnOf(first), firstRow: +firstRow, lastRow: +lastRow });
       } else if (name === 'rPh') inGuide = true;
     },
     text(text) {
@@ -92,4 +119,5 @@ export function readSheet(
       else if (name === 'row' && row.cells.some((cell) => typeof cell !== 'string' || cell.trim() !== '')) onRow(row);
     },
   });
+  return merged;
 }

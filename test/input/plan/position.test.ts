@@ -94,8 +94,10 @@ describe('with no header', () => {
     expect(notices).toMatch(/no header, so columns 5 and 6 are taken as latitude and longitude/);
   });
 
-  test('longitude first is not guessed', async () => {
-    await expect(read('-122.4,37.8\n-118.2,34.1\n')).rejects.toThrow(/swapped.*--lat 2 --lon 1/);
+  test('longitude first is taken where the values show it', async () => {
+    const { points, notices } = await read('-122.4,37.8\n-118.2,34.1\n');
+    expect(points[0]).toEqual([37.8, -122.4]);
+    expect(notices).toMatch(/columns 2 and 1 are taken as latitude and longitude/);
   });
 });
 
@@ -115,8 +117,9 @@ describe('in one column', () => {
     await expect(read('id;position\n1;48,85\n2;12,5\n')).rejects.toThrow(/no position was found/);
   });
 
-  test('a swapped pair names --point-order', async () => {
-    await expect(read('id,spot\n1,"-122.4, 37.8"\n')).rejects.toThrow(/swapped.*--point-order lonlat/);
+  test('a pair that fits one way only is read that way, unless its name says otherwise', async () => {
+    expect((await read('id,spot\n1,"-122.4, 37.8"\n')).points).toEqual([[37.8, -122.4]]);
+    await expect(read('id,lat_lon\n1,"-122.4, 37.8"\n')).rejects.toThrow(/swapped.*--point-order lonlat/);
   });
 });
 
@@ -147,7 +150,7 @@ describe('what is not degrees', () => {
     ['x,y\n583960,4507523\n585000,4511000\n', /projected metres.*--columns x,y/],
     ['lat,lon\n4507523,583960\n4511000,585000\n', /projected metres.*--columns lat,lon/],
     ['Easting,Northing\n583960,4507523\n', /projected metres.*--columns Easting,Northing/],
-    ['id,shape\n1,"LINESTRING (1 2, 3 4)"\n', /Column 2 holds lines or areas/],
+    ['id,shape\n1,"LINESTRING (1 2, 3 4)"\n', /LINESTRING/],
     ['a,b\n48.85,2.35\n', /--lat a --lon b would fit/],
     ['name,size\na,1\n', /no position was found.*Its columns are: name, size/],
   ])('%j', async (text, message) => {

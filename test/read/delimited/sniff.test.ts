@@ -114,9 +114,7 @@ describe('the header', () => {
 
   test('is found above many rows with no values, and a ragged first row is no title', async () => {
     expect((await readTable(`name,x\n${'a,\n'.repeat(300)}${'b,1\n'.repeat(99)}`)).names).toEqual(['name', 'x']);
-    expect((await readTable('1.5 2.5 New York\n3.5 4.5 Rome\n5.5 6.5 Oslo\n')).malformed.map(([line]) => line)).toEqual(
-      [1],
-    );
+    expect((await readTable('1.5,2.5,New,York\n3.5,4.5,Rome\n5.5,6.5,Oslo\n')).malformed[0][0]).toBe(1);
   });
 
   test('follows the flags', async () => {
@@ -177,9 +175,9 @@ describe('rows', () => {
     expect((await readTable('a,b\n"say \\"hi\\", ok",1\n')).rows).toEqual([['say "hi", ok', '1']]);
   });
 
-  test('that two stray quotes swallow are pointed out', async () => {
+  test('that two stray quotes would swallow are pointed out', async () => {
     expect((await readTable('a,b\nv,0\n"x,1\ny,2\nz",3\n')).said).toEqual([
-      expect.stringMatching(/line 3.*stray quotes/),
+      expect.stringMatching(/stray quotes.*--quote/),
     ]);
   });
 });

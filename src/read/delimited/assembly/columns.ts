@@ -1,7 +1,7 @@
 // Turns one field of the block in hand into values or text. Cells that no fast parser takes are listed as misses.
-import { BACKSLASH, byteAt, isBlank, QUOTE } from './bytes';
+import { BACKSLASH, byteAt, isBlank } from './bytes';
 import { parseDecimal, parseShort, ZERO } from './numbers';
-import { backslash, CELLS, MAX_BLOCK_ROWS, width } from './records';
+import { backslash, CELLS, MAX_BLOCK_ROWS, quote, width } from './records';
 import { parseInstant } from './times';
 
 export { countByte, lineCount, mixedLineEnds, surveyLines } from './bytes';
@@ -14,10 +14,12 @@ export {
   position,
   ROW_STARTS,
   readBlock,
+  setHabits,
   setShape,
   setSyntax,
   splitRecord,
 } from './records';
+export { TAIL_STARTS } from './tail';
 
 export const VALUES: usize = memory.data(MAX_BLOCK_ROWS * 8, 16);
 export const MISSES: usize = memory.data(MAX_BLOCK_ROWS * 4, 16);
@@ -178,7 +180,7 @@ export function readPoints(field: i32, rows: i32, latitude: bool, lonFirst: bool
 export function copyCell(cell: usize, target: usize, trim: bool): usize {
   let start: usize = load<u32>(cell);
   let end: usize = load<u32>(cell, 4);
-  const quoted = byteAt(start - 1) === QUOTE;
+  const quoted = byteAt(start - 1) === quote;
   if (trim && !quoted) {
     while (start < end && isBlank(byteAt(start))) start++;
     while (start < end && isBlank(byteAt(end - 1))) end--;
@@ -192,13 +194,13 @@ export function copyCell(cell: usize, target: usize, trim: bool): usize {
   while (start < end) {
     const bytes = v128.load(start);
     v128.store(to, bytes);
-    const escapes = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>QUOTE)), i8x16.eq(bytes, i8x16.splat(<i8>BACKSLASH)));
+    const escapes = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>quote)), i8x16.eq(bytes, i8x16.splat(<i8>BACKSLASH)));
     const plain = min(<usize>ctz(i8x16.bitmask(escapes) | 0x10000), end - start);
     start += plain;
     to += plain;
     if (plain === 16 || start === end) continue;
     const next = byteAt(start + 1);
-    if (byteAt(start) === QUOTE || (backslash && (next === QUOTE || next === BACKSLASH))) start++;
+    if (byteAt(start) === quote || (backslash && (next === quote || next === BACKSLASH))) start++;
     store<u8>(to++, byteAt(start++));
   }
   return to;

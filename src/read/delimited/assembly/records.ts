@@ -14,6 +14,7 @@ import {
   SPACE,
   TAB,
 } from './bytes';
+import { joinTail } from './tail';
 
 export const MAX_COLUMNS: i32 = 16384;
 const BLOCK_CELLS: i32 = 2 * MAX_COLUMNS;
@@ -43,6 +44,10 @@ let delimiterLength: usize = 0;
 let delimiterAt: i32 = -1;
 let spaced = false;
 let quoting = false;
+export let quote: u32 = QUOTE;
+let strayQuotes = false;
+let tailFrom: i32 = 0;
+let tailColumns: i32 = 0;
 export let backslash = false;
 export let width: i32 = 0;
 let leastWidth: i32 = 0;
@@ -55,6 +60,7 @@ export let position: usize = 0;
 export let fault: i32 = 0;
 export let noteCount: i32 = 0;
 let sawRowLikeCell = false;
+let ranOverLines = false;
 
 export function setSyntax(length: usize, at: i32, quotes: bool, escapes: bool): void {
   delimiterLength = length;
@@ -62,6 +68,13 @@ export function setSyntax(length: usize, at: i32, quotes: bool, escapes: bool): 
   spaced = length === 1 && byteAt(DELIMITER) === SPACE;
   quoting = quotes;
   backslash = escapes;
+}
+
+export function setHabits(mark: u32, strays: bool, from: i32, columns: i32): void {
+  quote = mark;
+  strayQuotes = strays;
+  tailFrom = from;
+  tailColumns = columns;
 }
 
 export function setShape(fields: i32, least: i32, valueFirst: bool, headerStart: usize, length: usize): void {
@@ -84,8 +97,7 @@ function cellEnd(from: usize, delimiter: u32): usize {
   return at;
 }
 
-/** Stores the cells of the record at `start` and returns how many it has, or a fault. `position` moves to its end. */
-export function splitRecord(start: usize, end: usize, cells: usize): i32 {
+function cutCells(start: usize, end: usize, cells: usize): i32 {
   let delimiter = byteAt(DELIMITER);
   if (delimiterAt >= 0) delimiter = byteAt(min(start + <usize>delimiterAt, findStop(start, LF, LF)));
   let count = 0;
@@ -100,23 +112,24 @@ export function splitRecord(start: usize, end: usize, cells: usize): i32 {
     let from = spaced ? first : at;
     let to: usize = 0;
     at = from;
-    if (quoting && byteAt(first) === QUOTE) {
+    if (quoting && byteAt(first) === quote) {
       let lines = 0;
       let close = first + 1;
       while (true) {
-        close = inline.always(findStop(close, QUOTE, backslash ? BACKSLASH : QUOTE));
+        close = inline.always(findStop(close, quote, backslash ? BACKSLASH : quote));
         if (close >= end) return OPEN_QUOTE;
         const byte = byteAt(close);
         const next = byteAt(close + 1);
-        if (byte === QUOTE && next !== QUOTE) break;
+        if (byte === quote && next !== quote) break;
         if (isLineEnd(byte) && !isLineEnd(next)) lines++;
-        close += byte === QUOTE || (byte === BACKSLASH && (next === QUOTE || next === BACKSLASH)) ? 2 : 1;
+        close += byte === quote || (byte === BACKSLASH && (next === quote || next === BACKSLASH)) ? 2 : 1;
       }
       at = close + 1;
       while (!spaced && byteAt(at) === SPACE) at++;
       if (isLineEnd(byteAt(at)) || inline.always(isDelimiter(at, delimiter))) {
         from = first + 1;
         to = close;
+        if (lines > 0) ranOverLines = true;
         if (lines > 0 && width > 1 && countByte(from, to, delimiter) === lines * (width - 1)) sawRowLikeCell = true;
       } else if (lines > 0) return STRAY_QUOTE;
     }
@@ -135,6 +148,39 @@ export function splitRecord(start: usize, end: usize, cells: usize): i32 {
     }
     at += max<usize>(delimiterLength, 1);
   }
+}
+
+/** A bit for each cell of a line that starts as a number does, or 0 if the line is no whole row. */
+function numberCells(start: usize, end: usize, cells: usize): u64 {
+  if (cutCells(start, end, cells) !== width) return 0;
+  let bits: u64 = 0;
+  for (let cell = 0; cell < width; cell++) {
+    const first = byteAt(load<u32>(cells + ((<usize>cell) << 3)));
+    if (first - 48 <= 9 || first === 45) bits |= (<u64>1) << (cell & 63);
+  }
+  return bits;
+}
+
+/** With quotes as ordinary characters, if this line and the next are then whole rows with numbers in one column. */
+function cutPastStrayQuote(start: usize, end: usize, cells: usize): i32 {
+  let next = findStop(start, LF, LF);
+  while (next < end && isLineEnd(byteAt(next))) next++;
+  quoting = false;
+  const below = next < end ? numberCells(next, end, cells) : 0;
+  const areRows = (below & numberCells(start, end, cells)) !== 0;
+  quoting = true;
+  if (!areRows) return cutCells(start, end, cells);
+  sawRowLikeCell = false;
+  return width;
+}
+
+/** Stores the cells of the record at `start` and returns how many it has, or a fault. `position` moves to its end. */
+export function splitRecord(start: usize, end: usize, cells: usize): i32 {
+  ranOverLines = false;
+  const count = cutCells(start, end, cells);
+  if (strayQuotes && width > 2 && (count < 0 || ranOverLines)) return cutPastStrayQuote(start, end, cells);
+  const hasTail = tailColumns > 0 && count > tailFrom && count <= MAX_COLUMNS;
+  return hasTail ? joinTail(start, cells, count, tailFrom, tailColumns, quote) : count;
 }
 
 /** True when these cells hold only spaces, control characters and no-break spaces. */
@@ -214,7 +260,7 @@ function stopsIn(at: usize, delimiters: v128, quotes: v128): u64 {
 function readPlainRows(from: usize, end: usize, firstRow: i32, maxRows: i32): i32 {
   const delimiter = byteAt(DELIMITER);
   const delimiters = i8x16.splat(<i8>delimiter);
-  const quotes = i8x16.splat(<i8>(quoting ? QUOTE : LF));
+  const quotes = i8x16.splat(<i8>(quoting ? quote : LF));
   const rowBytes = (<usize>width) << 3;
   const headerStart = load<u16>(header);
   let row = firstRow;

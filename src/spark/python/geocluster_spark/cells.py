@@ -60,7 +60,7 @@ def typed_values(cells: pa.Array, reading: str, name: str) -> Floats | None:
 def plain_values(cells: pa.Array, style: Json) -> Floats:
     reading = style["as"]
     if reading == "time":
-        return plain_times(cells)
+        return plain_times(cells, style.get("timeUnit"))
     if reading.startswith("point"):
         return plain_points(cells, style.get("pointOrder") == "lonlat")[reading == "point-longitude"]
     return decimals(cells, style.get("decimal", ".") if reading == "number" else ".,")

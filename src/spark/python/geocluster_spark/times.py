@@ -27,14 +27,16 @@ def clock(hour: Floats, minute: Floats, second: Floats) -> Floats:
     return np.where((hour < 24) & (minute < 60) & (second < 60), ((hour * 60 + minute) * 60 + second) * 1000, np.nan)
 
 
-def from_digits(cells: pa.Array) -> Floats:
-    """YYYYMMDDhhmmss, and Unix time in seconds or milliseconds."""
+def from_digits(cells: pa.Array, unit: str | None) -> Floats:
+    """YYYYMMDDhhmmss, and Unix time in seconds or milliseconds, where the column's unit allows them."""
     digits = np.where(flags_of(pc.ascii_is_decimal(cells)), floats_of(pc.binary_length(cells)), 0)
     number = np.where((digits > 0) & (digits <= 14), decimals(cells), 0)
     year = np.floor(number / 1e10)
     month, day, hour, minute, second = (np.floor(number / 10**place) % 100 for place in (8, 6, 4, 2, 0))
     packed = midnight(year, month, day) + clock(hour, minute, second)
     forms = [(digits == 14) & (year >= 1800) & (year < 2200), digits == 13, np.isin(digits, (9, 10))]
+    units = [(None, "packed"), (None, "ms", "s-or-ms"), (None, "s", "s-or-ms")]
+    forms = [form & (unit in allowed) for form, allowed in zip(forms, units)]
     return np.select(forms, [packed, number, number * 1000], np.nan)
 
 
@@ -48,6 +50,6 @@ def from_iso(cells: pa.Array) -> Floats:
     return np.asarray(whole + np.round(part["fraction"] * 1000) - zone)
 
 
-def plain_times(cells: pa.Array) -> Floats:
-    times = from_digits(cells)
+def plain_times(cells: pa.Array, unit: str | None) -> Floats:
+    times = from_digits(cells, unit)
     return np.where(np.isnan(times), from_iso(cells), times) if np.isnan(times).any() else times

@@ -1,0 +1,76 @@
+// Whether positions lie among the world's towns under one reading, and not under another.
+import { largestTowns, nearestTown, type Town } from '../../places/gazetteer.js';
+import { arcKm } from '../../places/sphere.js';
+
+export type LatLon = [lat: number, lon: number];
+
+/** `strong` is hard to get by chance. `weak` is also what a ship off Somalia gives, whose mirror image lies in Europe. */
+export type Strength = 'strong' | 'weak' | 'none';
+
+const MOST_PLACES = 24;
+/** Positions closer than this count as one place, so that one buoy's readings are one witness. */
+const PLACE_DEGREES = 0.02;
+const NEAR_KM = 20;
+const REMOTE_KM = 100;
+const PEOPLE_PER_KM2 = 2000;
+const VILLAGE_KM = 1.5;
+/** So little of the land is this crowded that one hit is evidence. */
+const CITY_PEOPLE = 200_000;
+const TOWNS_CONSULTED = 2000;
+const PLACES_FOR_WEAK = 6;
+
+export const isOnGlobe = ([lat, lon]: LatLon): boolean => Math.abs(lat) <= 90 && lon >= -180 && lon <= 360;
+
+export const mirrored = (points: readonly LatLon[]): LatLon[] => points.map(([lat, lon]) => [lon, lat]);
+
+function placesOf(points: readonly LatLon[]): LatLon[] {
+  const known = points.filter((point) => isOnGlobe(point) && point[0] !== point[1]);
+  const keyOf = ([lat, lon]: LatLon): number => Math.round(lat / PLACE_DEGREES) * 1e5 + Math.round(lon / PLACE_DEGREES);
+  const places = [...new Map(known.map((point) => [keyOf(point), point])).values()];
+  return places.filter((_, index) => index % Math.ceil(places.length / MOST_PLACES) === 0);
+}
+
+const kmTo = ({ lat, lon }: Town, place: LatLon): number => arcKm([lat, lon], place);
+const kmToTown = (place: LatLon): number => kmTo(nearestTown(...place), place);
+const radiusKm = ({ population }: Town): number =>
+  Math.max(VILLAGE_KM, Math.sqrt(population / PEOPLE_PER_KM2 / Math.PI));
+
+/** Stops as soon as it knows, which for an ordinary file is after a few places. */
+function fewAre(places: LatLon[], share: number, test: (place: LatLon) => boolean): boolean {
+  let count = 0;
+  return places.every((place) => !test(place) || ++count <= share * places.length);
+}
+
+/** For each place that lies within a town, the largest such town. */
+function townsHolding(places: LatLon[]): Town[] {
+  const [lats, lons] = [0, 1].map((axis) => places.map((place) => place[axis]));
+  const box = [Math.min(...lons) - 1, Math.min(...lats) - 1, Math.max(...lons) + 1, Math.max(...lats) + 1];
+  const large = largestTowns(box, TOWNS_CONSULTED);
+  return places.flatMap((place) => {
+    const holds = (town: Town): boolean => Math.abs(town.lat - place[0]) < 1 && kmTo(town, place) <= radiusKm(town);
+    return large.find(holds) ?? [nearestTown(...place)].filter(holds);
+  });
+}
+
+/** Whether most of the positions lie near some town. */
+export function liesAmongTowns(points: readonly LatLon[]): boolean {
+  const places = placesOf(points);
+  return places.length > 0 && fewAre(places, 0.3, (place) => kmToTown(place) > NEAR_KM);
+}
+
+/** How strongly the towns speak for `other` and against `asRead`, two readings of the same rows. */
+export function compareWithTowns(asRead: readonly LatLon[], other: readonly LatLon[]): Strength {
+  if (other.filter(isOnGlobe).length < asRead.filter(isOnGlobe).length) return 'none';
+  const [here, there] = [placesOf(asRead), placesOf(other)];
+  const isInVillage = (place: LatLon): boolean => kmToTown(place) <= 3 * VILLAGE_KM;
+  if (!fewAre(here, 0.2, isInVillage) || !liesAmongTowns(other)) return 'none';
+  const towns = townsHolding(there);
+  const names = new Set(towns.map(({ name }) => name));
+  const isUnlikelyChance = names.size >= 5 || towns.some(({ population }) => population >= CITY_PEOPLE);
+  const isInTowns = towns.length >= 0.7 * there.length && isUnlikelyChance;
+  if (isInTowns && (here.length === 0 || townsHolding(here).length <= 0.2 * here.length)) return 'strong';
+  const isRemote = fewAre(here, 0.2, (place) => kmToTown(place) < REMOTE_KM);
+  return isRemote && (there.length >= PLACES_FOR_WEAK || (towns.length === there.length && names.size > 1))
+    ? 'weak'
+    : 'none';
+}
