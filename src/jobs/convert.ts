@@ -17,6 +17,7 @@ import { checkInput, checkOptions } from './check-options.js';
 import { inputPaths } from './command-line.js';
 import { createContext } from './context.js';
 import type { JobOptions } from './options.js';
+import { tryS3Outputs } from './s3-outputs.js';
 
 export interface ConvertOptions extends JobOptions<'convert'> {
   /** The Arrow file to write: a path, `s3://bucket/key` or `-`. */
@@ -120,6 +121,7 @@ export async function convert(input: Input, given: ConvertOptions): Promise<Conv
   ];
   checkOutputs(outputs, inputPaths(input));
   const context = createContext(options);
+  await tryS3Outputs(options, context);
   const kernel = await loadKernel(options.backend, context);
   return streamRecords(input, options, kernel, context, async (stream) => {
     checkOutputs(outputs, stream.files);

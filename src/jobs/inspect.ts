@@ -5,6 +5,7 @@ import { type Survey, surveyInput } from '../input/survey.js';
 import type { InputOptions, RunOptions } from '../options.js';
 import { checkInput, checkOptions } from './check-options.js';
 import { createContext } from './context.js';
+import { tryS3Outputs } from './s3-outputs.js';
 
 const INSPECT_FORMAT = 1;
 
@@ -21,6 +22,7 @@ export async function inspect(input: Input, given?: InspectOptions): Promise<Ins
   checkInput(input);
   checkOutputs([{ flag: '--rejects', path: options.rejects }]);
   const context = createContext(options);
+  await tryS3Outputs(options, context);
   const kernel = await loadKernel(options.backend, context);
   return { format: INSPECT_FORMAT, kind: 'inspect', ...(await surveyInput(input, options, kernel, context)) };
 }

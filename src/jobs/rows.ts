@@ -13,7 +13,8 @@ import type { SparkDataset } from '../spark/open.js';
 import { createContext } from './context.js';
 import type { DataOptions } from './options.js';
 
-/** One run of a job. */
+/** One run of a job. */ import { tryS3Outputs } from './s3-outputs.js';
+
 export interface Run {
   kernel: Kernel;
   context: RunContext;
@@ -35,6 +36,7 @@ export async function startRun(options: RunOptions): Promise<Run> {
   const startedAt = performance.now();
   const context = createContext(options);
   throwIfInterrupted(context.signal);
+  await tryS3Outputs(options, context);
   return { kernel: await loadKernel(options.backend, context), context, startedAt };
 }
 

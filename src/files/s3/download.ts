@@ -7,6 +7,8 @@ import type { S3Object } from './listing.js';
 const LARGEST_RANGE = 8 << 20;
 const SMALLEST_RANGE = 256 << 10;
 const RANGES_IN_FLIGHT = 8;
+/** Over all objects, however many threads read them. */
+const MOST_REQUESTS = 64;
 /** The SDK retries a request until its headers arrive; a body that breaks off is ours to resume. */
 const BODY_ATTEMPTS = 4;
 const FIRST_DELAY_MS = 100;
@@ -38,7 +40,23 @@ async function openRange(
     : Object.assign(new Error('The object changed.'), { name: 'PreconditionFailed' });
 }
 
-export async function downloadRange(
+let requests = 0;
+const waiting: (() => void)[] = [];
+
+/** Waits for its turn here, where no timeout is running. */
+export async function downloadRange(...range: Parameters<typeof fetchRange>): Promise<Buffer> {
+  if (requests < MOST_REQUESTS) requests++;
+  else await new Promise<void>((go) => waiting.push(go));
+  try {
+    return await fetchRange(...range);
+  } finally {
+    const next = waiting.shift();
+    if (next) next();
+    else requests--;
+  }
+}
+
+async function fetchRange(
   client: S3Client,
   object: S3Object,
   start: number,

@@ -7,7 +7,7 @@ import { listOf } from '../../text/wording.js';
 import { isBookkeeping } from '../part-files.js';
 import type { Listing } from '../store.js';
 import { type S3Address, s3Url } from './address.js';
-import { statusOf } from './connection.js';
+import { statusOf } from './failures.js';
 
 export interface S3Object extends S3Address {
   size: number;

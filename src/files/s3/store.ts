@@ -4,8 +4,9 @@ import type { Source } from '../source.js';
 import type { Store } from '../store.js';
 import type { TemporaryFolder } from '../temporary-folder.js';
 import { parseS3Address, s3Url } from './address.js';
-import { type Connection, connect, s3Error } from './connection.js';
+import { type Connection, connect } from './connection.js';
 import { downloadFrom, downloadRange } from './download.js';
+import { type Route, s3Error } from './failures.js';
 import { findObjects, objectsIn, type S3Object } from './listing.js';
 
 /** The start of an object is sniffed several times, so this much of it is kept. */
@@ -19,7 +20,7 @@ function objectSource(
   temporary: TemporaryFolder,
   context: RunContext,
 ): Source {
-  const { client, anonymous } = connection;
+  const { client } = connection;
   const { size } = object;
   const name = s3Url(object);
   let kept: Promise<Buffer> | undefined;
@@ -27,7 +28,7 @@ function objectSource(
 
   function explain(error: unknown): never {
     throwIfInterrupted(context.signal);
-    throw s3Error('read', name, error, anonymous);
+    throw s3Error('read', name, error, connection);
   }
   const first = (length: number): Promise<Buffer> =>
     downloadRange(client, object, 0, Math.min(length, size), context.signal).catch(explain);
@@ -66,15 +67,15 @@ export function s3Store(temporary: TemporaryFolder, context: RunContext): Store 
   const opened: Source[] = [];
 
   async function explained<Result>(url: string, work: (connection: Connection) => Promise<Result>): Promise<Result> {
-    let anonymous = false;
+    let route: Route | undefined;
     try {
       connecting ??= connect();
       const connection = await connecting;
-      anonymous = connection.anonymous;
+      route = connection;
       return await work(connection);
     } catch (error) {
       throwIfInterrupted(context.signal);
-      throw s3Error('read', url, error, anonymous);
+      throw s3Error('read', url, error, route);
     }
   }
 
