@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 // Runs src/commands as bin/setup/command-script.js builds it. This folder is CommonJS because the ES module loader is
 // slow to start, and would start libuv's thread pool before its size could be set.
+require('./node-version.js');
 const { existsSync, readFileSync } = require('node:fs');
 const { availableParallelism } = require('node:os');
 const { join } = require('node:path');
@@ -9,10 +10,12 @@ const { Script } = require('node:vm');
 
 const folder = join(__dirname, '..', 'dist', 'command');
 const filename = join(folder, 'geocluster.js');
-const bytecode = join(folder, `${process.arch}-${process.versions.v8}.bytecode`);
+const bytecode = join(folder, `${process.platform}-${process.arch}-${process.versions.v8}.bytecode`);
 
 // The pool inflates compressed inputs, one to a thread.
-process.env.UV_THREADPOOL_SIZE ??= String(Math.min(32, Math.max(4, availableParallelism())));
+if (!process.env.UV_THREADPOOL_SIZE) {
+  process.env.UV_THREADPOOL_SIZE = String(Math.min(32, Math.max(4, availableParallelism())));
+}
 
 if (existsSync(filename)) {
   const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;

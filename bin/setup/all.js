@@ -1,6 +1,5 @@
 // Takes a checkout from any state to a built one, skipping what is current.
 // When the WASM module cannot be built it says so and goes on, unless given `--require-wasm`.
-// `--quick` does not spend minutes on making a wasm32 target.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildAddon } from './addon.js';
@@ -45,10 +44,9 @@ export async function buildCommand() {
   await buildBundle();
 }
 
-/** @param {{quick?: boolean}} [effort] */
-export async function buildWasmIfPossible(effort) {
+export async function buildWasmIfPossible() {
   try {
-    await buildWasm(effort);
+    await buildWasm();
   } catch (error) {
     if (!(error instanceof SetupError)) throw error;
     say(`the WASM fallback was not built, so only the native backend will run. ${error.message}`);
@@ -60,7 +58,7 @@ export async function buildAll(flags) {
   await buildCommand();
   await buildDeclarations();
   await buildSparkKernel();
-  await (flags.includes('--require-wasm') ? buildWasm() : buildWasmIfPossible({ quick: flags.includes('--quick') }));
+  await (flags.includes('--require-wasm') ? buildWasm() : buildWasmIfPossible());
 }
 
 await whenRunDirectly(import.meta.url, buildAll);

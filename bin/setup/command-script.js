@@ -72,5 +72,5 @@ export async function buildCommandScript(plugins) {
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
   writeFileSync(join(FOLDER, 'geocluster.js'), text);
-  writeFileSync(join(FOLDER, `${process.arch}-${process.versions.v8}.bytecode`), bytecodeOf(text));
+  writeFileSync(join(FOLDER, `${process.platform}-${process.arch}-${process.versions.v8}.bytecode`), bytecodeOf(text));
 }

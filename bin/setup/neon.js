@@ -1,24 +1,23 @@
 // `npm run test:neon` runs the kernel's tests on an emulated AArch64 CPU, for those who have no real one.
+// `--compile-only` needs neither the emulator nor a linker.
 import { join } from 'node:path';
 import { findOnPath, ROOT, run, SetupError, whenRunDirectly } from './programs.js';
-import { cargoEnvironment, toolchainFor } from './rust-target.js';
+import { cargoEnvironment, requireToolchain } from './rust-target.js';
 
 const TARGET = 'aarch64-unknown-linux-gnu';
 const [LINKER, EMULATOR] = ['aarch64-linux-gnu-gcc', 'qemu-aarch64'];
 
 await whenRunDirectly(import.meta.url, (args) => {
-  if ([LINKER, EMULATOR].some((program) => findOnPath(program).length === 0)) {
+  const compileOnly = args.includes('--compile-only');
+  if (!compileOnly && [LINKER, EMULATOR].some((program) => findOnPath(program).length === 0)) {
     throw new SetupError(`This needs ${LINKER} and ${EMULATOR}. On Debian: npm run setup:system -- neon`);
   }
-  const toolchain = toolchainFor(TARGET);
-  if (!toolchain)
-    throw new SetupError(`Rust has no ${TARGET} target here. Add it with \`rustup target add ${TARGET}\`.`);
   const env = {
-    ...cargoEnvironment(toolchain),
+    ...cargoEnvironment(requireToolchain(TARGET)),
     CARGO_TARGET_DIR: join(ROOT, 'crates', 'target', 'neon'),
     CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER: LINKER,
     CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER: `${EMULATOR} -L /usr/aarch64-linux-gnu`,
   };
-  const scope = ['--manifest-path', 'crates/kernel/Cargo.toml', '--tests', '--target', TARGET];
-  run('cargo', ['test', '--locked', ...scope, ...args], { env });
+  const scope = ['--locked', '--manifest-path', 'crates/kernel/Cargo.toml', '--target', TARGET];
+  run('cargo', compileOnly ? ['build', '--quiet', ...scope] : ['test', ...scope, '--tests', ...args], { env });
 });

@@ -1,4 +1,5 @@
 // Running other programs during set-up. Only Node's own modules are used, since node_modules may not exist yet.
+import '../node-version.js';
 import { spawnSync } from 'node:child_process';
 import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, join } from 'node:path';

@@ -1,13 +1,23 @@
-// All that the tests need short of system packages: the build, and a Python environment per requirements file.
-// It takes the flags of all.js. A suite whose environment could not be made says that it skipped.
+// `npm test` sets up and runs the quick suite, which needs only Node and Rust. `--all` goes on to the slow suites, and
+// `--only-slow` leaves the quick one out. Other words go to vitest, such as a test file's name.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { buildAll } from './all.js';
-import { ROOT, whenRunDirectly } from './programs.js';
+import { buildAll, buildCommand } from './all.js';
+import { runPackageProgram } from './dependencies.js';
+import { ROOT, run, say, whenRunDirectly } from './programs.js';
 
-await whenRunDirectly(import.meta.url, async (flags) => {
+const FLAGS = ['--all', '--only-slow', '--require-wasm'];
+
+/** vitest.config.js chooses the files. @param {'quick' | 'slow'} suite @param {string[]} args */
+function vitest(suite, args) {
+  process.env.GEOCLUSTER_SUITE = suite;
+  runPackageProgram('vitest', 'vitest', ['run', ...args, ...(args.length > 0 ? ['--passWithNoTests'] : [])]);
+}
+
+/** A suite whose Python environment could not be made says that it skipped. @param {string[]} flags */
+async function setUpSlowSuites(flags) {
   const paths = readdirSync(join(ROOT, 'test'), { recursive: true, encoding: 'utf8' });
   // Python's packages are mostly download and the build is all processor, so they overlap.
   const installs = paths
@@ -16,4 +26,20 @@ await whenRunDirectly(import.meta.url, async (flags) => {
     .map((args) => once(spawn(process.execPath, args, { cwd: ROOT, stdio: ['ignore', 'ignore', 2] }), 'exit'));
   await buildAll(flags);
   await Promise.all(installs);
+}
+
+await whenRunDirectly(import.meta.url, async (words) => {
+  const args = words.filter((word) => !FLAGS.includes(word));
+  if (!words.includes('--only-slow')) {
+    await buildCommand();
+    if (args.length === 0) run('cargo', ['test', '--manifest-path', 'crates/Cargo.toml', '--locked', '--quiet']);
+    vitest('quick', args);
+  }
+  if (!words.includes('--all')) {
+    return say(
+      'left out: WASM, Spark, S3, the browser, the installs and other slow suites. `npm run test:all` adds them.',
+    );
+  }
+  await setUpSlowSuites(words);
+  vitest('slow', args);
 });

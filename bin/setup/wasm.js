@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync 
 import { join, resolve } from 'node:path';
 import { cachePath } from './cache.js';
 import { executableName, outputOf, ROOT, run, SetupError, say, whenRunDirectly } from './programs.js';
-import { cargoEnvironment, findLld, toolchainFor } from './rust-target.js';
+import { cargoEnvironment, requireToolchain } from './rust-target.js';
 import { unlessCurrent } from './stamps.js';
 
 const TARGET = 'wasm32-unknown-unknown';
@@ -37,32 +37,17 @@ function bindgenVersion() {
   return version;
 }
 
-/** @param {{quick?: boolean}} effort */
-function wasmToolchain(effort) {
-  const toolchain = toolchainFor(TARGET, effort);
-  if (!toolchain) {
-    const fromSource = effort.quick ? ', or on Debian let `npm run build` make one' : '';
-    throw new SetupError(
-      `Rust has no ${TARGET} target here. Add it with \`rustup target add ${TARGET}\`${fromSource}.`,
-    );
-  }
-  const linker = findLld();
-  if (!linker) throw new SetupError('There is no linker for WASM here. Install lld.');
-  return { ...toolchain, flags: [...toolchain.flags, `-Clinker=${linker}`] };
-}
-
 /**
  * wasm-bindgen's glue serves one instance. Wrapped in a function it serves any number, each of which can be collected.
  * @param {string} glue
  */
 const asFactory = (glue) => `module.exports = () => {\n${glue}\nreturn wasm_bindgen;\n};\n`;
 
-/** @param {{quick?: boolean}} effort */
-function build(effort) {
+function build() {
   const [output, staging] = [join(ROOT, OUTPUT), join(ROOT, '.cache', 'wasm')];
   // An old module beside a new addon would give different answers.
   rmSync(output, { recursive: true, force: true });
-  const { folder, flags } = wasmToolchain(effort);
+  const { folder, flags } = requireToolchain(TARGET);
   const tools = [
     ...installTool('wasm-pack', 'wasm-pack', WASM_PACK_VERSION),
     ...installTool('wasm-bindgen-cli', 'wasm-bindgen', bindgenVersion()),
@@ -82,8 +67,7 @@ function build(effort) {
   renameSync(join(staging, 'geocluster_bg.wasm'), join(output, 'geocluster.wasm'));
 }
 
-/** @param {{quick?: boolean}} [effort] */
-export function buildWasm(effort = {}) {
+export function buildWasm() {
   const inputs = [
     'crates/Cargo.toml',
     'crates/Cargo.lock',
@@ -92,7 +76,7 @@ export function buildWasm(effort = {}) {
     'crates/wasm',
     'bin/setup/wasm.js',
   ];
-  return unlessCurrent({ name: 'wasm', inputs, outputs: [OUTPUT] }, () => build(effort));
+  return unlessCurrent({ name: 'wasm', inputs, outputs: [OUTPUT] }, build);
 }
 
 await whenRunDirectly(import.meta.url, () => buildWasm());

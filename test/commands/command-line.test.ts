@@ -129,3 +129,17 @@ test('the demo clusters real towns and credits them', () => {
   expect(status).toBe(0);
   expect(stdout).toMatch(/GeoNames[\s\S]*, India\n[\s\S]*135,233 used/);
 });
+
+test('a Node that is too old gets one sentence, and the least that package.json names does not', () => {
+  const versionOn = (node) => {
+    const pretend = `data:text/javascript,Object.defineProperty(process.versions, 'node', { value: '${node}' })`;
+    const args = ['--import', pretend, packagePath('bin', 'run.js'), '--version'];
+    return spawnSync(process.execPath, args, { encoding: 'utf8' });
+  };
+  const least = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')).engines.node.slice(2);
+  expect(versionOn(`${least}.0`).status).toBe(0);
+  for (const node of ['20.16.0', '18.20.4']) {
+    const stderr = `Error: geocluster needs Node ${least} or later, not ${node}: get it at nodejs.org.\n`;
+    expect(versionOn(node)).toMatchObject({ status: 1, stdout: '', stderr });
+  }
+});

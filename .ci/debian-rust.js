@@ -2,8 +2,8 @@
 // library with no help from rustup. It is unpacked in the cache: that needs no root and leaves the system as it is.
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { cachePath } from './cache.js';
-import { findOnPath, run, say } from './programs.js';
+import { cachePath } from '../bin/setup/cache.js';
+import { findOnPath, run, say } from '../bin/setup/programs.js';
 
 const PACKAGES = ['rustc-web', 'cargo-web', 'rust-web-src'];
 
