@@ -121,6 +121,23 @@ describeWithSpark('Spark', () => {
       expect(written.sort().flatMap((name) => read(join(path('labels'), name)))).toEqual(read(path('local.csv')));
     }, 300_000);
 
+    test('folders named key=value give columns, and times before 1900 are read', async () => {
+      python(
+        `import datetime, sys, numpy as np, pyarrow as pa, pyarrow.parquet as pq
+r = np.random.default_rng(2); n = 300
+pq.write_to_dataset(pa.table({
+  "lat": r.uniform(30, 45, n), "lon": r.uniform(-120, -70, n), "_day": r.integers(1, 4, n),
+  "town": r.choice(["Den Haag", "07009"], n),
+  "founded": [datetime.datetime(int(year), 1, 1) for year in r.integers(1500, 2000, n)],
+}), sys.argv[1], partition_cols=["_day", "town"])`,
+        path('hive'),
+      );
+      const options = { init, maxIter: 2, where: "_day > 1 and town = 'Den Haag' and year(founded) < 1900" };
+      const { rows: counts } = await agreed((more) => kmeans(path('hive'), { ...options, ...more }));
+      expect(counts.read).toBe(300);
+      expect(Math.min(counts.used, counts.filtered)).toBeGreaterThan(50);
+    }, 300_000);
+
     test('Parquet at an address is swept by its columns, and labelled with its types', async () => {
       const parquet = path('typed.parquet');
       python(

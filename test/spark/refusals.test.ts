@@ -6,6 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { kmeans, predict } from '../../src/index.js';
 import { explainFailure } from '../../src/spark/failures.js';
+import { checkTable } from '../../src/spark/refusals.js';
 import { submitCommand } from '../../src/spark/submit.js';
 import { scratch } from '../support/scratch.js';
 
@@ -59,6 +60,15 @@ describe('before the job starts', () => {
   test('many positions in degrees and minutes are refused', async () => {
     const rows = Array.from({ length: 300_000 }, (_, row) => `${row % 89}°${row % 59}'N,1.5\n`);
     await expect(onSpark({}, write('minutes.csv', `lat,lon\n${rows.join('')}`))).rejects.toThrow('values written like');
+  });
+
+  test('a step of a plan that the executors do not know is refused', () => {
+    const table = { name: 'a.csv', fields: [], reader: { preview: [] }, plain: {} };
+    const check = (plan) => () => checkTable({ table, plan: { requests: [], ...plan } }, 1);
+    expect(check({})).not.toThrow();
+    expect(check({ newStep: 1 })).toThrow('needs "newStep", which does not run on Spark');
+    expect(check({ position: { values: [], newSource: 1 } })).toThrow('needs "newSource"');
+    expect(check({ requests: [{ field: 0, as: 'newReading' }] })).toThrow('needs "newReading"');
   });
 
   test('a model with subclusters is refused', async () => {
