@@ -59,13 +59,15 @@ async function readPoints(passes: Passes, needs: Needs): Promise<Loaded> {
   let keptBytes = 0;
   let parsed = false;
   for await (const checked of passes.counted(planned, allowance / 2, groups)) {
-    const { batch, plan, groupIds, rejected } = checked;
+    const { batch, plan } = checked;
     parsed ||= !batch.mapped;
-    if (groupIds) groups?.countRead(groupIds, rejected);
     await store.add(checked);
     if (!kept) continue;
     kept.push(checked);
-    keptBytes += plan.requests.reduce((sum, _, request) => sum + bytesOf(batch.column(request)), 0);
+    keptBytes += (plan.records ?? []).reduce(
+      (sum: number, request) => sum + (request === null ? 0 : bytesOf(batch.column(request))),
+      0,
+    );
     if (keptBytes + store.bytes > allowance) kept = undefined;
   }
   return { planned, batches: await store.finish(), layout, kept, groups, sample, parsed };
@@ -111,7 +113,7 @@ async function load(passes: Passes, needs: Needs): Promise<Dataset> {
   if (failure) throw failure;
   counter.warn(plan);
 
-  for (const batch of batches) if (batch.groupIds) groups?.countUsed(batch.groupIds, batch.load().used);
+  if (sample) groups?.keepOnly(batches.map(({ groupIds }) => groupIds as Uint32Array));
   const ordered = groups?.inOrder();
   return {
     ...passes.describe(planned),

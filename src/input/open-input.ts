@@ -1,5 +1,6 @@
 // Everything that an INPUT names, opened as tables.
 import type { RunContext } from '../context.js';
+import type { Codecs } from '../engine/codecs.js';
 import type { Kernel } from '../engine/kernel.js';
 import { DataError, throwIfInterrupted, UsageError } from '../errors.js';
 import { TemporaryFolder } from '../files/temporary-folder.js';
@@ -32,7 +33,12 @@ export interface OpenInput {
 const FULL_PREVIEWS = 100;
 const SHORT_PREVIEW_ROWS = 5;
 
-export type FindSources = (paths: readonly string[], temporary: TemporaryFolder, context: RunContext) => Promise<Found>;
+export type FindSources = (
+  paths: readonly string[],
+  temporary: TemporaryFolder,
+  context: RunContext,
+  codecs: Codecs,
+) => Promise<Found>;
 
 const findUsual: FindSources = (paths, temporary, context) =>
   findSources(paths, usualStores(temporary, context), context);
@@ -43,17 +49,18 @@ const isBlank = ({ head, format }: PlainSource): boolean =>
 async function findPlainSources(
   paths: readonly string[],
   opened: OpenInput,
+  { codecs }: Kernel,
   context: RunContext,
   find: FindSources,
 ): Promise<PlainSource[]> {
   if (paths.indexOf('-') !== paths.lastIndexOf('-'))
     throw new UsageError('Standard input can be read once. Give - once.');
-  const { files, sources: stored } = await find(paths, opened.temporary, context);
+  const { files, sources: stored } = await find(paths, opened.temporary, context, codecs);
   opened.files = files;
   const names = new Set<string>();
   const twice = stored.find(({ name }) => names.size === names.add(name).size);
   if (twice) context.warn(`${twice.name} is named twice, so its rows count twice. Name it once if that is not meant.`);
-  const sources = (await inTurns(stored, (source) => unpack(source, opened.temporary, context))).flat();
+  const sources = (await inTurns(stored, (source) => unpack(source, opened.temporary, codecs, context))).flat();
   if (sources.length === 1) opened.name = sources[0].source.name;
   else opened.name = paths.length === 1 ? paths[0] : `${paths[0]} and ${countOf(paths.length - 1, 'more input')}`;
   // Spark writes an empty part for an empty partition.
@@ -117,7 +124,7 @@ export async function openInput(
       opened.tables.push(await tableOf({ name: opened.name, format: 'memory' }, reader, options));
       return opened;
     }
-    const sources = await findPlainSources([input].flat(), opened, context, find);
+    const sources = await findPlainSources([input].flat(), opened, kernel, context, find);
     await inTurns(sources, async (plain, index) => {
       throwIfInterrupted(context.signal);
       const own = sources.length === 1 ? context : opened.progress.contextFor(plain.source.size);

@@ -1,9 +1,9 @@
 // The passes over an opened input that loading, converting and inspecting have in common.
-import { totalmem } from 'node:os';
 import type { RunContext } from '../context.js';
 import type { Kernel } from '../engine/kernel.js';
 import { UsageError } from '../errors.js';
 import type { InputOptions } from '../options.js';
+import { memoryLimit } from '../parts/machine.js';
 import { ColumnTypeChanged } from '../read/reader.js';
 import type { Dataset, Input, Needs } from './dataset.js';
 import { type FindSources, type OpenInput, openInput } from './open-input.js';
@@ -24,7 +24,7 @@ const SHARE_OF_MEMORY = 1 / 5;
 /** The bytes of parsed rows that a run may hold. */
 export function memoryAllowance(): number {
   const given = process.env.GEOCLUSTER_MEMORY_MB;
-  if (!given) return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) * SHARE_OF_MEMORY;
+  if (!given) return memoryLimit() * SHARE_OF_MEMORY;
   if (Number(given) > 0) return Number(given) * 2 ** 20;
   throw new UsageError(`GEOCLUSTER_MEMORY_MB must be a number of megabytes above 0, but is '${given}'.`);
 }
@@ -80,13 +80,15 @@ export class Passes {
   /** A pass that counts nothing. `room` is the bytes that may be read ahead. */
   quiet(planned: PlannedTable[], room: number, groups?: Groups): AsyncIterable<CheckedBatch> {
     this.input.progress.restart();
-    return scan(planned, { kernel: this.kernel, context: this.context, room, groups });
+    return scan(planned, { kernel: this.kernel, context: this.context, room, groups, rejects: 'none' });
   }
 
   /** A pass that keeps the counter afresh. */
   async *counted(planned: PlannedTable[], room: number, groups?: Groups): AsyncIterable<CheckedBatch> {
     await this.counter.start();
-    for await (const checked of this.quiet(planned, room, groups)) {
+    const { kernel, context, options } = this;
+    const rejects = options.rejects === undefined ? 'tally' : 'each';
+    for await (const checked of scan(planned, { kernel, context, room, groups, rejects })) {
       await this.counter.add(checked);
       yield checked;
     }

@@ -2,7 +2,8 @@
 import type { PartitionColumn } from '../files/source.js';
 import { textColumn } from '../table/cells.js';
 import type { Column, NumberColumn, TextColumn, TimeColumn } from '../table/column.js';
-import type { ColumnRequest, ReaderOptions, RowBatch, TableReader } from './reader.js';
+import { type Adapted, type Adapter, adaptedRead, withColumns } from './adapted.js';
+import type { ColumnRequest, ReaderOptions, TableReader } from './reader.js';
 import { readAs } from './values/read-as.js';
 
 function repeatedText({ bytes: one, validity }: TextColumn, length: number): TextColumn {
@@ -20,7 +21,7 @@ function repeatedNumber({ type, values, unreadable }: NumberColumn | TimeColumn,
 
 function constant(
   { type, value }: PartitionColumn,
-  { as }: ColumnRequest,
+  { as, style }: ColumnRequest,
   length: number,
   options: ReaderOptions,
 ): Column {
@@ -28,7 +29,28 @@ function constant(
   const cell = textColumn([value]);
   if (reading === 'text') return repeatedText(cell, length);
   // A folder's name was written by a program, whatever decimal mark the rows have.
-  return repeatedNumber(readAs(cell, reading, { ...options, decimal: '.' }) as NumberColumn | TimeColumn, length);
+  return repeatedNumber(
+    readAs(cell, reading, { ...options, ...style, decimal: '.' }) as NumberColumn | TimeColumn,
+    length,
+  );
+}
+
+interface PartitionSettings {
+  /** For each request, its index among those that the file's reader gets, or the folder's column. */
+  origins: (number | { column: PartitionColumn; request: ColumnRequest })[];
+  options: ReaderOptions;
+}
+
+export function openAdapter({ origins, options }: PartitionSettings): Adapter {
+  return (batch) => {
+    const constants: Column[] = [];
+    return withColumns(batch, (request) => {
+      const origin = origins[request];
+      if (typeof origin === 'number') return batch.column(origin);
+      constants[request] ??= constant(origin.column, origin.request, batch.length, options);
+      return constants[request];
+    });
+  };
 }
 
 /** A column that the file holds itself is left as it is. */
@@ -44,6 +66,16 @@ export function withPartition(
 ): TableReader {
   if (added.length === 0) return reader;
   const width = reader.fields.length;
+
+  function settingsFor(requests: readonly ColumnRequest[]): Adapted<PartitionSettings> {
+    const inner = requests.filter(({ field }) => field < width);
+    const origins = requests.map((request) =>
+      request.field < width ? inner.indexOf(request) : { column: added[request.field - width], request },
+    );
+    // A reader counts rows only by reading some column.
+    return { inner: inner.length > 0 ? inner : [{ field: 0, as: 'text' }], settings: { origins, options } };
+  }
+
   return {
     ...reader,
     fields: [...reader.fields, ...added.map(({ name, type }) => ({ name, type }))],
@@ -51,24 +83,7 @@ export function withPartition(
       ...reader.fields.map((_, field) => row[field] ?? null),
       ...added.map(({ value }) => value),
     ]),
-    async *read(requests): AsyncIterable<RowBatch> {
-      const inner = requests.filter(({ field }) => field < width);
-      // A reader counts rows only by reading some column.
-      for await (const batch of reader.read(inner.length > 0 ? inner : [{ field: 0, as: 'text' }])) {
-        const constants = requests.map(
-          (request) => request.field >= width && constant(added[request.field - width], request, batch.length, options),
-        );
-        yield {
-          length: batch.length,
-          mapped: batch.mapped,
-          malformed: batch.malformed,
-          sourceRows: batch.sourceRows,
-          column: (request) => constants[request] || batch.column(inner.indexOf(requests[request])),
-          locate: (row) => batch.locate(row),
-          rawText: batch.rawText?.bind(batch),
-        };
-      }
-    },
+    read: adaptedRead(reader, 'partition', settingsFor, openAdapter),
     close: () => reader.close(),
   };
 }

@@ -4,6 +4,7 @@ import type { Kernel } from '../engine/kernel.js';
 import type { Source } from '../files/source.js';
 import type { InputOptions } from '../options.js';
 import type { Column, Field } from '../table/column.js';
+import type { Division } from './division.js';
 
 /**
  * How to read a column's cells. Every reader serves every reading of every column, converting as needed.
@@ -51,6 +52,15 @@ export interface Guess {
   flag?: string;
 }
 
+export interface ReadRows {
+  (requests: readonly ColumnRequest[]): AsyncIterable<RowBatch>;
+  /**
+   * The same rows as parts that any thread can decode, where the format allows. It belongs to the function, so that a
+   * wrapper which replaces `read` cannot be bypassed by it.
+   */
+  divide?(requests: readonly ColumnRequest[]): Promise<Division | undefined>;
+}
+
 export interface TableReader {
   format: string;
   /** Types are guessed from the first rows in formats that declare none. Unnamed fields are `column_1` and so on. */
@@ -66,7 +76,7 @@ export interface TableReader {
   /** The Arrow schema's metadata, where a converted file keeps its format version and what it remembers. */
   metadata?: Map<string, string>;
   /** All rows in stored order. Batches stay valid after the next is read. May be called again. */
-  read(requests: readonly ColumnRequest[]): AsyncIterable<RowBatch>;
+  read: ReadRows;
   close(): Promise<void>;
 }
 

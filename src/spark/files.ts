@@ -1,6 +1,7 @@
 // The input's files: found and sniffed here when they are local, and through Spark's driver when they have an address.
 import { resolve } from 'node:path';
 import type { RunContext } from '../context.js';
+import type { Codecs } from '../engine/codecs.js';
 import { DataError, UsageError } from '../errors.js';
 import type { Source } from '../files/source.js';
 import { baseName, type Store } from '../files/store.js';
@@ -55,13 +56,14 @@ function remoteSource({ path, size }: SparkFile, session: SparkSession, temporar
 async function checkFormat(
   source: Source,
   temporary: TemporaryFolder,
+  codecs: Codecs,
   context: RunContext,
 ): Promise<{ stored: string; marked: boolean }> {
   const { name } = source;
   const start = await source.head(HEAD_BYTES);
   const stored = identify(name, start);
   const { format: inside, head } =
-    stored === 'gzip' ? (await unpack(source, temporary, context))[0] : { format: stored, head: start };
+    stored === 'gzip' ? (await unpack(source, temporary, codecs, context))[0] : { format: stored, head: start };
   if (inside !== 'delimited' && stored !== 'parquet') {
     const what = `is ${stored === 'gzip' ? 'gzipped ' : ''}${inside}`;
     throw unreadableBySpark(name, what, 'Give it as CSV, gzipped CSV or Parquet');
@@ -109,7 +111,7 @@ export class SparkFiles {
     return fileSource(name, copy.path, body.length, context);
   }
 
-  readonly find: FindSources = async (inputs, temporary, context) => {
+  readonly find: FindSources = async (inputs, temporary, context, codecs) => {
     const device = inputs.find((input) => /^\/(dev|proc)\//.test(input) && !input.startsWith('/dev/shm/'));
     if (device) throw new UsageError(`Spark reads files, and ${device} is a pipe or a device. Save the rows first.`);
     const [local, remote] = [localStore(temporary, context), this.#remoteStore(temporary)];
@@ -118,7 +120,7 @@ export class SparkFiles {
     const vet = async (source: Source): Promise<Source> => {
       const { name, size = 0, within, partition } = source;
       if (!files.has(name)) throw unreadableBySpark(name, 'is a pipe', 'Save the rows first');
-      const { stored, marked } = await checkFormat(source, temporary, context);
+      const { stored, marked } = await checkFormat(source, temporary, codecs, context);
       const isRemote = source.path === undefined;
       this.known.set(name, { path: isRemote ? name : hadoopPath(name), size, marked });
       if (!isRemote || stored !== 'parquet') return source;

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { loadNativeKernel } from '../../src/engine/native.js';
 import { packagePath } from '../../src/package-path.js';
 import { cellText } from '../../src/table/cells.js';
 import { testContext } from './context.js';
@@ -22,7 +23,8 @@ export function openBytes(open, content, { options = {}, context = testContext()
     if (offset < 0 || length < 0 || offset + length > bytes.length) throw new RangeError('outside the file');
     return bytes.subarray(offset, offset + length);
   };
-  return open(source, options, { openFile: () => ({ size: bytes.length, mapped: true, view, close() {} }) }, context);
+  const openFile = () => ({ size: bytes.length, mapped: true, view, close() {} });
+  return open(source, options, { ...loadNativeKernel(), openFile }, context);
 }
 
 /** Every cell of the named field under one reading: numbers for the numeric readings, else text. Null where missing. */

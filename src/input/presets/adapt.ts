@@ -1,5 +1,6 @@
 // A reader seen through a preset: some fields become times, and some are added.
 
+import { type Adapted, type Adapter, adaptedRead, withColumns } from '../../read/adapted.js';
 import { type ColumnRequest, ColumnTypeChanged, type ReaderOptions, type TableReader } from '../../read/reader.js';
 import { readAs } from '../../read/values/read-as.js';
 import { parseTime } from '../../read/values/time.js';
@@ -7,11 +8,21 @@ import { cellText, textColumn } from '../../table/cells.js';
 import type { Column, Field, NumberColumn, TimeColumn } from '../../table/column.js';
 import { nameKey } from '../field-lookup.js';
 import type { Preset, TimeField } from './preset.js';
+import { presetNamed } from './recognise.js';
 
-/** What to ask the reader for, and how to finish the answer. */
+/** What to ask the reader for, and how to finish the answer. Plain data, so that a worker can do that. */
 interface Route {
   request: ColumnRequest;
-  finish?(column: Column, length: number): Column;
+  wanted: ColumnRequest;
+  /** An index into the preset's `added` or `times`. */
+  added?: number;
+  time?: number;
+}
+
+interface AdapterSettings {
+  preset: string;
+  routes: Route[];
+  options: ReaderOptions;
 }
 
 function timesFrom(column: NumberColumn, fromNumber: (value: number) => number): TimeColumn {
@@ -32,6 +43,28 @@ function holdsTimes(reader: TableReader, field: number, { fromNumber }: TimeFiel
   return reader.fields[field].type !== 'time' && times.filter(Number.isFinite).length * 2 > cells.length;
 }
 
+export function openAdapter({ preset: name, routes, options }: AdapterSettings): Adapter {
+  const { added: extras = [], times = [] } = presetNamed(name) as Preset;
+
+  function finish({ wanted: { field, as }, added, time }: Route, column: Column, length: number): Column {
+    if (added !== undefined) {
+      const text = textColumn(Array.from({ length }, (_, row) => extras[added].cut(cellText(column, row) ?? '')));
+      return as === 'own' ? text : readAs(text, as, options);
+    }
+    const { fromNumber } = times[time as number];
+    const result = fromNumber ? timesFrom(column as NumberColumn, fromNumber) : (column as TimeColumn);
+    if (as === 'own' && result.unreadable?.size) throw new ColumnTypeChanged([field]);
+    return result;
+  }
+
+  return (batch) => {
+    const finished = routes.map((route, index) =>
+      (route.added ?? route.time) === undefined ? undefined : finish(route, batch.column(index), batch.length),
+    );
+    return withColumns(batch, (request) => finished[request] ?? batch.column(request));
+  };
+}
+
 export function adaptReader(reader: TableReader, preset: Preset, options: ReaderOptions): TableReader {
   const indexOf = (name: string): number => reader.fields.findIndex((field) => nameKey(field.name) === nameKey(name));
   const times = reader.fields.map(({ name }, field) =>
@@ -39,23 +72,23 @@ export function adaptReader(reader: TableReader, preset: Preset, options: Reader
   );
   const added = (preset.added ?? []).filter(({ name, from }) => indexOf(from) >= 0 && indexOf(name) < 0);
 
-  function route({ field, as }: ColumnRequest): Route {
+  function route(wanted: ColumnRequest): Route {
+    const { field, as } = wanted;
     const extra = added[field - reader.fields.length];
-    if (extra) {
-      const finish = (column: Column, length: number): Column => {
-        const text = textColumn(Array.from({ length }, (_, row) => extra.cut(cellText(column, row) ?? '')));
-        return as === 'own' ? text : readAs(text, as, options);
-      };
-      return { request: { field: indexOf(extra.from), as: 'text' }, finish };
-    }
+    if (extra)
+      return { wanted, request: { field: indexOf(extra.from), as: 'text' }, added: preset.added?.indexOf(extra) };
     const time = times[field];
-    if (!time || (as !== 'own' && as !== 'time')) return { request: { field, as } };
-    const finish = (column: Column): Column => {
-      const result = time.fromNumber ? timesFrom(column as NumberColumn, time.fromNumber) : (column as TimeColumn);
-      if (as === 'own' && result.unreadable?.size) throw new ColumnTypeChanged([field]);
-      return result;
+    if (!time || (as !== 'own' && as !== 'time')) return { wanted, request: wanted };
+    return {
+      wanted,
+      request: { ...wanted, as: time.fromNumber ? 'number' : 'time' },
+      time: preset.times?.indexOf(time),
     };
-    return { request: { field, as: time.fromNumber ? 'number' : 'time' }, finish };
+  }
+
+  function settingsFor(requests: readonly ColumnRequest[]): Adapted<AdapterSettings> {
+    const routes = requests.map(route);
+    return { inner: routes.map(({ request }) => request), settings: { preset: preset.name, routes, options } };
   }
 
   return {
@@ -68,20 +101,7 @@ export function adaptReader(reader: TableReader, preset: Preset, options: Reader
       ...reader.fields.map((_, field) => row[field] ?? null),
       ...added.map(({ from, cut }) => cut(row[indexOf(from)] ?? '')),
     ]),
-    async *read(requests) {
-      const routes = requests.map(route);
-      for await (const batch of reader.read(routes.map(({ request }) => request))) {
-        const finished = routes.map(({ finish }, index) => finish?.(batch.column(index), batch.length));
-        yield {
-          length: batch.length,
-          mapped: batch.mapped,
-          malformed: batch.malformed,
-          column: (request) => finished[request] ?? batch.column(request),
-          locate: (row) => batch.locate(row),
-          rawText: batch.rawText?.bind(batch),
-        };
-      }
-    },
+    read: adaptedRead(reader, 'preset', settingsFor, openAdapter),
     close: () => reader.close(),
   };
 }

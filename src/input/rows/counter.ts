@@ -6,7 +6,7 @@ import { countOf, quote } from '../../text/wording.js';
 import type { OpenInput } from '../open-input.js';
 import type { InputTable } from '../open-table.js';
 import type { Plan } from '../plan/plan.js';
-import { type Fault, faultFinder } from './faults.js';
+import type { Fault } from './faults.js';
 import { PositionSample } from './heaps.js';
 import { misreadCheck } from './misreads.js';
 import type { RejectsFile } from './rejects-file.js';
@@ -60,25 +60,18 @@ export class RowCounter {
   }
 
   private async addRejected(checked: CheckedBatch): Promise<void> {
-    const { table, plan, batch, rejected } = checked;
-    const faultOf = faultFinder(plan, batch, checked);
-    const { sourceRows } = batch;
-    const unit = sourceRows ? 'source row' : table.reader.locationUnit;
-    const locate = (row: number): number => (sourceRows ? Number(sourceRows[row]) : batch.locate(row));
+    const { table, plan, batch, rejects } = checked;
+    const unit = batch.sourceRows ? 'source row' : table.reader.locationUnit;
     const file = this.input.tables.length > 1 ? `${table.name} ` : '';
     const checkMisread = misreadCheck(table, plan);
-    for (const row of rejected) {
-      const fault = faultOf(row);
-      checkMisread(
-        fault,
-        () => `${unit} ${locate(row)}`,
-        () => batch.rawText?.(row),
-      );
-      if (this.options.strict) throw strictError(`${table.name}, ${unit} ${locate(row)}`, fault);
-      countFault(this.tally, fault, () => `${file}${unit} ${locate(row)}`);
+    for (const { fault, rows, location, text } of rejects) {
+      const place = (): string => `${unit} ${location}`;
+      checkMisread(fault, place, () => text);
+      if (this.options.strict) throw strictError(`${table.name}, ${place()}`, fault);
+      countFault(this.tally, fault, () => file + place(), rows);
       if (!this.rejects || ++this.met <= this.listed) continue;
       this.listed++;
-      if (this.rejects.add(table.name, locate(row), fault, batch.rawText?.(row))) await this.rejects.flush();
+      if (this.rejects.add(table.name, location, fault, text)) await this.rejects.flush();
     }
   }
 

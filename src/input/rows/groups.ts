@@ -4,11 +4,12 @@ import { naturalOrder } from '../../files/part-files.js';
 import { readAs } from '../../read/values/read-as.js';
 import type { RowCounts } from '../../result.js';
 import { timeText } from '../../table/cells.js';
-import type { Column, NumberColumn, TextColumn } from '../../table/column.js';
+import type { Column, TextColumn } from '../../table/column.js';
 import { formatCount, quote } from '../../text/wording.js';
 import { DAY_MS } from '../expression/functions.js';
 import type { GroupPlan } from '../plan/plan.js';
 import { TextCursor, TextIndex } from '../text-cursor.js';
+import type { RowStatus } from './status.js';
 import { noRows } from './tally.js';
 
 export const MAX_GROUPS = 100_000;
@@ -24,15 +25,21 @@ function periodKey(day: number, period: keyof typeof PERIOD_CUT): string {
   return date.slice(0, date.length - PERIOD_CUT[period]);
 }
 
-/** Ids are given in the order in which keys turn up. */
-export class Groups {
-  private readonly keys: string[] = [];
-  private readonly counts: RowCounts[] = [];
-  private readonly ids = new Map<string, number>();
-  private readonly cells = new TextIndex();
-  private readonly idByCell: number[] = [];
+/** The groups of one batch. An id indexes `keys` and the counts. */
+export interface BatchGroups {
+  keys: string[];
+  ids: Uint32Array;
+  read: Uint32Array;
+  used: Uint32Array;
+  rejected: Uint32Array;
+}
 
-  private idOf(key: string, { name }: GroupPlan): number {
+/** Ids are given in the order in which keys turn up. */
+class Keys {
+  readonly keys: string[] = [];
+  private readonly ids = new Map<string, number>();
+
+  idOf(key: string, { name }: GroupPlan): number {
     if (key === '') return NO_GROUP;
     const known = this.ids.get(key);
     if (known !== undefined) return known;
@@ -42,60 +49,100 @@ export class Groups {
       );
     }
     this.ids.set(key, this.keys.length);
-    this.counts.push(noRows());
     return this.keys.push(key) - 1;
   }
+}
 
-  private ofText(column: TextColumn, plan: GroupPlan, ids: Uint32Array): void {
-    const cell = new TextCursor(column);
-    for (let row = 0; row < ids.length; row++) {
-      let index = this.cells.indexOf(cell.at(row));
-      if (index < 0) {
-        index = this.cells.add(cell);
-        this.idByCell[index] = this.idOf(cell.text(), plan);
-      }
-      ids[row] = this.idByCell[index];
+function idsOfText(column: TextColumn, idOf: (key: string) => number, ids: Uint32Array): void {
+  const cell = new TextCursor(column);
+  const cells = new TextIndex();
+  const idByCell: number[] = [];
+  for (let row = 0; row < ids.length; row++) {
+    let index = cells.indexOf(cell.at(row));
+    if (index < 0) {
+      index = cells.add(cell);
+      idByCell[index] = idOf(cell.text());
     }
+    ids[row] = idByCell[index];
   }
+}
 
-  private ofNumbers(
-    { values }: Pick<NumberColumn, 'values'>,
-    isTime: boolean,
-    plan: GroupPlan,
-    ids: Uint32Array,
-  ): void {
+function idsOfNumbers(values: Float64Array, inDays: boolean, idOf: (value: number) => number, ids: Uint32Array): void {
+  const known = new Map([[Number.NaN, NO_GROUP]]);
+  // A look in the Map costs more than all the rest, so recent answers are kept by the value's low bits.
+  const recentValues = new Float64Array(RECENT).fill(Number.NaN);
+  const recentIds = new Uint32Array(RECENT);
+  for (let row = 0; row < ids.length; row++) {
+    const value = inDays ? Math.floor(values[row] / DAY_MS) : values[row];
+    const slot = value & (RECENT - 1);
+    if (recentValues[slot] !== value) {
+      if (!known.has(value)) known.set(value, idOf(value));
+      recentValues[slot] = value;
+      recentIds[slot] = known.get(value) as number;
+    }
+    ids[row] = recentIds[slot];
+  }
+}
+
+export function groupsOf(column: Column, length: number, plan: GroupPlan): Pick<BatchGroups, 'keys' | 'ids'> {
+  const keys = new Keys();
+  const ids = new Uint32Array(length);
+  if (column.type === 'number' || column.type === 'time') {
     const { period } = plan;
-    const keyOf = period ? (day: number) => periodKey(day, period) : isTime ? timeText : String;
-    const known = new Map([[Number.NaN, NO_GROUP]]);
-    // A look in the Map costs more than all the rest, so recent answers are kept by the value's low bits.
-    const recentValues = new Float64Array(RECENT).fill(Number.NaN);
-    const recentIds = new Uint32Array(RECENT);
-    for (let row = 0; row < ids.length; row++) {
-      const value = period ? Math.floor(values[row] / DAY_MS) : values[row];
-      const slot = value & (RECENT - 1);
-      if (recentValues[slot] !== value) {
-        if (!known.has(value)) known.set(value, this.idOf(keyOf(value), plan));
-        recentValues[slot] = value;
-        recentIds[slot] = known.get(value) as number;
-      }
-      ids[row] = recentIds[slot];
+    const keyOf = period ? (day: number) => periodKey(day, period) : column.type === 'time' ? timeText : String;
+    idsOfNumbers(column.values, period !== undefined, (value) => keys.idOf(keyOf(value), plan), ids);
+  } else idsOfText(readAs(column, 'text'), (key) => keys.idOf(key, plan), ids);
+  return { keys: keys.keys, ids };
+}
+
+function countIds(ids: Uint32Array, groups: number, mask?: Uint8Array): Uint32Array {
+  const counts = new Uint32Array(groups);
+  for (let row = 0; row < ids.length; row++) if (ids[row] !== NO_GROUP && (!mask || mask[row])) counts[ids[row]]++;
+  return counts;
+}
+
+export function countGroups({ keys, ids }: Pick<BatchGroups, 'keys' | 'ids'>, status: RowStatus): BatchGroups {
+  const read = countIds(ids, keys.length);
+  const used = status.used ? countIds(ids, keys.length, status.used) : read;
+  return {
+    keys,
+    ids,
+    read,
+    used,
+    rejected: countIds(
+      status.rejected.map((row) => ids[row]),
+      keys.length,
+    ),
+  };
+}
+
+/** `ids` through `table` into `target`, unless that would change nothing. */
+function renumbered(ids: Uint32Array, table: Uint32Array, target = (): Uint32Array => ids): Uint32Array {
+  if (table.every((to, from) => to === from)) return ids;
+  const result = target();
+  if (table.length === 1 && !ids.includes(NO_GROUP)) return result.fill(table[0]);
+  for (let row = 0; row < ids.length; row++) result[row] = ids[row] === NO_GROUP ? NO_GROUP : table[ids[row]];
+  return result;
+}
+
+/** The groups of all the batches. */
+export class Groups extends Keys {
+  private readonly counts: RowCounts[] = [];
+
+  /** Returns each row's id among all the groups. With `counted`, the batch's rows add to their groups' counts. */
+  add(batch: BatchGroups, plan: GroupPlan, counted: boolean): Uint32Array {
+    const ids = Uint32Array.from(batch.keys, (key) => this.idOf(key, plan));
+    for (const [own, id] of ids.entries()) {
+      this.counts[id] ??= noRows();
+      if (counted) for (const fate of ['read', 'used', 'rejected'] as const) this.counts[id][fate] += batch[fate][own];
     }
+    return renumbered(batch.ids, ids);
   }
 
-  idsOf(column: Column, length: number, plan: GroupPlan): Uint32Array {
-    const ids = new Uint32Array(length);
-    if (column.type === 'number' || column.type === 'time') this.ofNumbers(column, column.type === 'time', plan, ids);
-    else this.ofText(readAs(column, 'text'), plan, ids);
-    return ids;
-  }
-
-  countRead(ids: Uint32Array, rejected: Uint32Array): void {
-    for (let row = 0; row < ids.length; row++) if (ids[row] !== NO_GROUP) this.counts[ids[row]].read++;
-    for (const row of rejected) if (ids[row] !== NO_GROUP) this.counts[ids[row]].rejected++;
-  }
-
-  countUsed(ids: Uint32Array, used: Uint8Array | undefined): void {
-    for (let row = 0; row < ids.length; row++) if (!used || used[row]) this.counts[ids[row]].used++;
+  /** After a sample has been drawn: these are the ids of all the rows that are still used. */
+  keepOnly(batches: Uint32Array[]): void {
+    for (const counts of this.counts) counts.used = 0;
+    for (const ids of batches) for (const id of ids) this.counts[id].used++;
   }
 
   /** The groups that have used rows, in key order, and what turns ids into indexes of those. */
@@ -109,11 +156,7 @@ export class Groups {
     return {
       keys: order.map((id) => keys[id]),
       rows: order.map((id) => ({ ...counts[id], filtered: counts[id].read - counts[id].used - counts[id].rejected })),
-      indexesOf(ids) {
-        const indexes = new Uint32Array(ids.length);
-        for (let row = 0; row < ids.length; row++) if (ids[row] !== NO_GROUP) indexes[row] = indexById[ids[row]];
-        return indexes;
-      },
+      indexesOf: (ids) => renumbered(ids, indexById, () => new Uint32Array(ids.length)),
     };
   }
 }

@@ -1,27 +1,14 @@
 // Reads several tables at once and hands on their batches in input order.
 
-import { ColumnTypeChanged, type RowBatch } from '../../read/reader.js';
 import type { PlannedTable } from '../plan/make-plan.js';
-
-export interface TableBatch extends PlannedTable {
-  batch: RowBatch;
-}
+import type { TableBatch, TableParts } from './table-parts.js';
 
 /** A rough size of one cell, to bound what waits in memory. */
 const CELL_BYTES = 12;
 
-async function* batchesOf({ table, plan }: PlannedTable): AsyncIterable<TableBatch> {
-  try {
-    for await (const batch of table.reader.read(plan.requests)) if (batch.length > 0) yield { table, plan, batch };
-  } catch (error) {
-    if (error instanceof ColumnTypeChanged) for (const field of error.fields) table.textFields.add(field);
-    throw error;
-  }
-}
-
 const sizeOf = ({ batch, plan }: TableBatch): number => batch.length * plan.requests.length * CELL_BYTES;
 
-/** One table's batches, read until `room` bytes of them wait. A failure waits its turn too. */
+/** One table's batches, read until `limit` bytes of them wait. A failure waits its turn too. */
 class Queue {
   private readonly waiting: TableBatch[] = [];
   private readonly filling: Promise<void>;
@@ -31,10 +18,10 @@ class Queue {
   private change = Queue.signal();
 
   constructor(
-    planned: PlannedTable,
-    private readonly room: number,
+    batches: AsyncIterable<TableBatch>,
+    private readonly limit: number,
   ) {
-    this.filling = this.fill(planned);
+    this.filling = this.fill(batches);
   }
 
   private static signal(): { happened: Promise<void>; fire(): void } {
@@ -50,13 +37,13 @@ class Queue {
     this.change = Queue.signal();
   }
 
-  private async fill(planned: PlannedTable): Promise<void> {
+  private async fill(batches: AsyncIterable<TableBatch>): Promise<void> {
     try {
-      for await (const item of batchesOf(planned)) {
+      for await (const item of batches) {
         this.waiting.push(item);
         this.bytes += sizeOf(item);
         this.changed();
-        while (this.bytes > this.room && !this.stopped) await this.change.happened;
+        while (this.bytes > this.limit && !this.stopped) await this.change.happened;
         if (this.stopped) break;
       }
       this.end = {};
@@ -82,21 +69,26 @@ class Queue {
   }
 }
 
-/** Up to `width` tables are under way, and about `room` bytes wait between them. */
+/** Up to `width` tables are under way, and about `readAheadBytes` wait between them. */
 export async function* readAhead(
   tables: readonly PlannedTable[],
+  parts: TableParts,
   width: number,
-  room: number,
+  readAheadBytes: number,
 ): AsyncIterable<TableBatch> {
   const atOnce = Math.min(width, tables.length);
   if (atOnce === 1) {
-    for (const planned of tables) yield* batchesOf(planned);
+    for (const planned of tables) yield* parts.batches(planned, () => true);
     return;
   }
   const queues: Queue[] = [];
   try {
     for (let next = 0; next < tables.length || queues.length > 0; queues.shift()) {
-      while (queues.length < atOnce && next < tables.length) queues.push(new Queue(tables[next++], room / atOnce));
+      while (queues.length < atOnce && next < tables.length) {
+        const index = next++;
+        const isFirst = (): boolean => index === next - queues.length;
+        queues.push(new Queue(parts.batches(tables[index], isFirst), readAheadBytes / atOnce));
+      }
       for (let item = await queues[0].next(); item; item = await queues[0].next()) yield item;
     }
   } finally {

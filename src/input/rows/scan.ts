@@ -7,17 +7,19 @@ import type { SourceRows } from '../../table/column.js';
 import { shiftSourceRows } from '../../table/source-rows.js';
 import type { InputTable } from '../open-table.js';
 import type { PlannedTable } from '../plan/make-plan.js';
+import { type BatchCheck, type CheckSettings, checkBatch } from './check.js';
 import type { Groups } from './groups.js';
-import { readAhead, type TableBatch } from './read-ahead.js';
-import { pointsOf, type RowStatus, rowStatus } from './status.js';
+import { readAhead } from './read-ahead.js';
+import { pointsOf } from './status.js';
+import { type TableBatch, TableParts } from './table-parts.js';
 
-export interface CheckedBatch extends TableBatch, RowStatus {
+export interface CheckedBatch extends Omit<TableBatch, 'check'>, Omit<BatchCheck, 'groups'> {
   /** A call, since a converted file that follows another has all its places shifted. */
   sourceRows(): SourceRows;
   groupIds?: Uint32Array;
 }
 
-export interface ScanSettings {
+export interface ScanSettings extends Pick<CheckSettings, 'rejects'> {
   kernel: Kernel;
   context: RunContext;
   /** Bytes of batches that may wait for their turn. */
@@ -27,7 +29,6 @@ export interface ScanSettings {
 
 /** Mapped batches are screened together up to this many values, which keeps every thread busy. */
 const SCREENED_VALUES = 1 << 26;
-const MOST_TABLES_AT_ONCE = 16;
 /** The event loop gets a turn this often. */
 const TURN_MS = 20;
 
@@ -49,50 +50,72 @@ class Numbering {
   }
 }
 
-export async function* scan(tables: readonly PlannedTable[], settings: ScanSettings): AsyncIterable<CheckedBatch> {
-  const { kernel, context, room, groups } = settings;
-  const positions = tables[0].plan.features === undefined;
-  const numbering = new Numbering();
+/** Batches that came from no worker are checked here. Mapped ones are first screened by the kernel's threads. */
+async function* allChecked(
+  items: AsyncIterable<TableBatch>,
+  checks: CheckSettings,
+  { kernel, context, room }: ScanSettings,
+): AsyncIterable<Required<TableBatch>> {
   let waiting: (TableBatch & { points: Float64Array[] })[] = [];
   let values = 0;
-  let lastTurn = performance.now();
 
-  async function* judgeWaiting(screened: boolean): AsyncIterable<CheckedBatch> {
-    const items = waiting;
+  async function* checkWaiting(): AsyncIterable<Required<TableBatch>> {
+    const mapped = waiting;
     [waiting, values] = [[], 0];
-    if (items.length === 0) return;
-    const screenings = screened
-      ? await kernel.screen(
-          items.map(({ points }) => points),
-          positions,
-          context,
-        )
-      : [];
-    for (const [index, item] of items.entries()) {
-      const { plan, batch, points } = item;
-      const groupIds = plan.group && groups?.idsOf(batch.column(plan.group.request), batch.length, plan.group);
-      yield {
-        ...item,
-        ...rowStatus(plan, batch, points, screenings[index], groupIds),
-        groupIds,
-        sourceRows: numbering.next(item),
-      };
+    if (mapped.length === 0) return;
+    const positions = mapped[0].plan.features === undefined;
+    const screenings = await kernel.screen(
+      mapped.map(({ points }) => points),
+      positions,
+      context,
+    );
+    for (const [index, { points, ...item }] of mapped.entries()) {
+      yield { ...item, check: checkBatch(item.plan, item.batch, points, checks, screenings[index]) };
+    }
+  }
+
+  for await (const item of items) {
+    const { plan, batch, check } = item;
+    if (check || !batch.mapped) {
+      if (waiting.length > 0) yield* checkWaiting();
+      yield { ...item, check: check ?? checkBatch(plan, batch, pointsOf(plan, batch), checks) };
+      continue;
+    }
+    const points = pointsOf(plan, batch);
+    waiting.push({ ...item, points });
+    values += batch.length * points.length;
+    if (kernel.backend !== 'native' || values >= Math.min(SCREENED_VALUES, room / 8)) yield* checkWaiting();
+  }
+  yield* checkWaiting();
+}
+
+export async function* scan(tables: readonly PlannedTable[], settings: ScanSettings): AsyncIterable<CheckedBatch> {
+  const { kernel, context, room, groups, rejects } = settings;
+  const checks = { rejects, grouped: groups !== undefined };
+  const parts = new TableParts(
+    tables.reduce((sum, { table }) => sum + (table.size ?? 0), 0),
+    checks,
+    kernel,
+    context,
+  );
+  const numbering = new Numbering();
+  let lastTurn = performance.now();
+  try {
+    for await (const { check, ...item } of allChecked(
+      readAhead(tables, parts, context.threads, room),
+      checks,
+      settings,
+    )) {
+      const { groups: own, ...status } = check;
+      const groupIds = own && item.plan.group && groups?.add(own, item.plan.group, rejects !== 'none');
+      yield { ...item, ...status, groupIds, sourceRows: numbering.next(item) };
       if (performance.now() - lastTurn > TURN_MS) {
         await setImmediate();
         lastTurn = performance.now();
       }
       throwIfInterrupted(context.signal);
     }
+  } finally {
+    await parts.close();
   }
-
-  for await (const item of readAhead(tables, Math.min(context.threads, MOST_TABLES_AT_ONCE), room)) {
-    const { mapped, length } = item.batch;
-    if (!mapped) yield* judgeWaiting(true);
-    const points = pointsOf(item.plan, item.batch);
-    waiting.push({ ...item, points });
-    values += length * points.length;
-    if (!mapped || kernel.backend !== 'native' || values >= Math.min(SCREENED_VALUES, room / 8))
-      yield* judgeWaiting(mapped);
-  }
-  yield* judgeWaiting(true);
 }

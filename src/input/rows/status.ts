@@ -11,6 +11,8 @@ import { zipPositions } from './zip-positions.js';
 
 export interface RowStatus {
   points: Float64Array[];
+  /** Those that `bbox` and `dropZero` look at, when the points are something else. */
+  positions?: Float64Array[];
   weights?: Float64Array;
   /** 1 for a used row, 0 for any other. Absent when every row is used. */
   used?: Uint8Array;
@@ -182,6 +184,7 @@ export function rowStatus(
     else hasZeros = rejectBadPositions(points, codes);
   }
   const positions = plan.features && plan.position ? positionsOf(plan.position, batch) : points;
+  if (positions !== points) rejectBadPositions(positions, codes);
   if (plan.bbox) codes.keepOnly(insideBox(positions, plan.bbox));
   const atZero = hasZeros ? zeroRows(positions) : [];
   if (plan.dropZero) for (const row of atZero) codes.leaveOut(row, FILTERED);
@@ -192,5 +195,13 @@ export function rowStatus(
   if (groups) for (let row = 0; row < groups.length; row++) if (groups[row] === NO_GROUP) codes.leaveOut(row, REJECTED);
 
   const { used, usedCount, rejected } = conclude(codes);
-  return { points, weights, used, usedCount, rejected, zeros: atZero.filter((row) => !used || used[row]).length };
+  return {
+    points,
+    positions: positions === points ? undefined : positions,
+    weights,
+    used,
+    usedCount,
+    rejected,
+    zeros: atZero.filter((row) => !used || used[row]).length,
+  };
 }

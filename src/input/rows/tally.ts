@@ -1,4 +1,4 @@
-// The count of every row's code, as plain data, and what is said about it.
+// The count of every row's status, as plain data, and what is said about it.
 import type { RunContext } from '../../context.js';
 import { DataError } from '../../errors.js';
 import type { RowCounts } from '../../result.js';
@@ -17,7 +17,7 @@ export interface Tally {
   unknownZips: Map<string, number>;
 }
 
-const PLACES_SHOWN = 3;
+export const PLACES_SHOWN = 3;
 const REASONS_SHOWN = 8;
 const ZIPS_SHOWN = 10;
 /** Past this many reasons, the rest are counted together. */
@@ -34,7 +34,7 @@ export function emptyTally(): Tally {
 /** Leaves `rows` to the caller. `place` is called only for a reason's first rows. */
 export function countFault(tally: Tally, { kind, reason, value }: Fault, place: () => string, rows = 1): void {
   tally.kinds[kind] = (tally.kinds[kind] ?? 0) + rows;
-  if (kind === 'unknown-zip' && value) tally.unknownZips.set(value, (tally.unknownZips.get(value) ?? 0) + 1);
+  if (kind === 'unknown-zip' && value) tally.unknownZips.set(value, (tally.unknownZips.get(value) ?? 0) + rows);
   const key = tally.reasons.size < MOST_REASONS || tally.reasons.has(reason) ? reason : 'other faults';
   let entry = tally.reasons.get(key);
   if (!entry) {

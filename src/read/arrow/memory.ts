@@ -9,7 +9,7 @@ import { formatCount } from '../../text/wording.js';
 import type { ReaderOptions, TableReader } from '../reader.js';
 import { type TypedBatch, type TypedTable, typedReader } from '../typed/reader.js';
 import { parseCoordinate } from '../values/coordinate.js';
-import { storedContents } from './open.js';
+import { storedContents } from './contents.js';
 
 type Contents = Pick<TypedTable, 'name' | 'format' | 'fields' | 'metadata' | 'batches'>;
 

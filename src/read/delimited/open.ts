@@ -4,13 +4,15 @@ import type { Kernel } from '../../engine/kernel.js';
 import { DataError } from '../../errors.js';
 import type { Source } from '../../files/source.js';
 import { argument, countOf, quote } from '../../text/wording.js';
+import type { Division } from '../division.js';
+import { readInParts } from '../read-parts.js';
 import type { ColumnRequest, Guess, ReaderOptions, TableReader } from '../reader.js';
 import { isMissing } from '../values/missing.js';
 import { ambiguousDateError, findDateOrder } from '../values/read-as.js';
 import { type DateOrder, dateOrderOf } from '../values/time.js';
 import type { ColumnPlan } from './column-builders.js';
 import type { Dialect } from './dialect.js';
-import { readRows, type TextInput } from './read-rows.js';
+import { divideText, readRows, type TextInput } from './read-rows.js';
 import { takeSample } from './sample.js';
 import { SEGMENT_BYTES } from './segments.js';
 import { type Sniffed, sniff } from './sniff.js';
@@ -105,7 +107,7 @@ function checkDecimal({ source, warnOnce }: TextInput, { columns, names }: Sniff
 export async function openDelimited(
   source: Source,
   options: ReaderOptions,
-  _kernel: Kernel | undefined,
+  kernel: Kernel,
   context: RunContext,
   segmentBytes = SEGMENT_BYTES,
 ): Promise<DelimitedReader> {
@@ -113,7 +115,7 @@ export async function openDelimited(
   const sniffed = sniff(sample, options, source.name);
   if (!sniffed.whole)
     await findLateTotals(source, sample, sniffed, (plans) =>
-      readRows({ source, dialect: sniffed.dialect, segmentBytes, warnOnce() {} }, plans, context),
+      readRows({ source, dialect: sniffed.dialect, segmentBytes, kernel, warnOnce() {} }, plans, context),
     );
   for (const notice of sniffed.notices) context.notice(`${source.name}: ${notice}`);
   const { dialect, names, columns } = sniffed;
@@ -127,7 +129,7 @@ export async function openDelimited(
       `${source.name} is not UTF-8, and was read as ${dialect.encoding}. If text looks wrong, give --encoding.`,
     );
   }
-  const input: TextInput = { source, dialect, segmentBytes, warnOnce };
+  const input: TextInput = { source, dialect, segmentBytes, kernel, warnOnce };
 
   async function planOf({ field, as, style }: ColumnRequest): Promise<ColumnPlan> {
     const { type, decimal } = columns[field];
@@ -146,6 +148,12 @@ export async function openDelimited(
       : { field, as, ...style, decimal, pointOrder: options.pointOrder };
   }
 
+  async function divide(requests: readonly ColumnRequest[]): Promise<Division> {
+    const plans: ColumnPlan[] = [];
+    for (const request of requests) plans.push(await planOf(request));
+    return divideText(input, plans, context);
+  }
+
   return {
     format: 'delimited text',
     dialect,
@@ -155,11 +163,7 @@ export async function openDelimited(
     preview: sniffed.rows.slice(0, PREVIEW_ROWS).map((cells) => cells.map((cell) => (isMissing(cell) ? null : cell))),
     guesses: guessesOf(sniffed, options),
     locationUnit: 'line',
-    async *read(requests) {
-      const plans: ColumnPlan[] = [];
-      for (const request of requests) plans.push(await planOf(request));
-      yield* readRows(input, plans, context);
-    },
+    read: readInParts(divide, kernel, context),
     close: async () => {},
   };
 }

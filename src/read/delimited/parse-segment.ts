@@ -1,13 +1,13 @@
 // One segment's bytes to columns. It runs on any thread, and takes the segment to start outside quotes.
 import type { Column } from '../../table/column.js';
 
+import { allocate } from '../spare-buffers.js';
 import { type ColumnPlan, columnBuilder } from './column-builders.js';
 import { type Dialect, MAX_RECORD_BYTES } from './dialect.js';
 import { toUtf8 } from './encoding.js';
 import { type Fault, TOTALS_REASON, widthReason } from './faults.js';
 import { CR, getScanner, LF, OPEN_QUOTE, type Scanner } from './scanner.js';
 import { type Segment, segmentBytes } from './segments.js';
-import { roomIn } from './spare-buffers.js';
 import { isTotalsRow } from './totals.js';
 
 export interface SegmentJob {
@@ -84,7 +84,7 @@ function dropTotals(scanner: Scanner, row: number, dialect: Dialect): boolean {
   return true;
 }
 
-export function parseSegment(job: SegmentJob, spare: ArrayBuffer[] = []): ParsedSegment {
+export function parseSegment(job: SegmentJob): ParsedSegment {
   const { segment, dialect, plans } = job;
   const scanner = getScanner();
   const { wasm } = scanner;
@@ -101,9 +101,7 @@ export function parseSegment(job: SegmentJob, spare: ArrayBuffer[] = []): Parsed
   if (long !== undefined) return failed('longLine', long);
   const capacity = wasm.surveyLines(from, scanner.end, lineEnd);
   if (capacity * plans.length > MAX_CELLS_PER_BYTE * (scanner.end - from) + 2 ** 20) return failed('narrowRows', from);
-  const builders = plans.map((plan) =>
-    columnBuilder(scanner, plan, dialect, capacity, (bytes) => roomIn(spare, bytes)),
-  );
+  const builders = plans.map((plan) => columnBuilder(scanner, plan, dialect, capacity, allocate));
   const changed = new Set<number>();
   let [firstStart, lastStart] = [0, 0];
   let at = from;

@@ -40,14 +40,10 @@ const PAGE_BYTES = 1 << 16;
 /** The scanner reads whole vectors, and stops at the line feeds that fill this much on both sides of the text. */
 const MARGIN = 128;
 
-let compiled: object | undefined;
 let scanner: Scanner | undefined;
 
-/** Threads that share one module also share its optimised machine code. */
-export function scannerModule(shared?: object): object {
-  compiled ??= shared ?? new WebAssembly.Module(readFileSync(packagePath('dist', 'data', 'scanner.wasm')));
-  return compiled;
-}
+/** V8 knows the bytes again, and gives every thread the same optimised machine code. */
+const scannerModule = (): object => new WebAssembly.Module(readFileSync(packagePath('dist', 'data', 'scanner.wasm')));
 
 export function getScanner(): Scanner {
   scanner ??= new Scanner();

@@ -2,6 +2,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { DataError } from '../../errors.js';
 import type { Source } from '../../files/source.js';
+import { allocate, release } from '../spare-buffers.js';
 import { type Dialect, MAX_RECORD_BYTES } from './dialect.js';
 import { decodeWide, isWide } from './encoding.js';
 import { CR, getScanner, LF } from './scanner.js';
@@ -71,7 +72,8 @@ function* fileSegments(path: string, size: number, firstBytes: number, segmentBy
 
 /** A buffer of its own, so that it can move to another thread. */
 function joined(pieces: Uint8Array[]): Uint8Array {
-  const bytes = Buffer.allocUnsafeSlow(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  const bytes = new Uint8Array(allocate(length), 0, length);
   let at = 0;
   for (const piece of pieces) {
     bytes.set(piece, at);
@@ -98,7 +100,9 @@ async function* streamSegments(
       let cut = nextLineStart(chunk, Math.max(0, wanted - length - 1));
       if (cut < 0 && length + chunk.length > wanted + BEYOND_LIMIT) cut = chunk.length;
       if (cut < 0 || (cut === chunk.length && length <= 2 * wanted)) break;
-      yield { content: joined([...pieces, chunk.subarray(0, cut)]), first, last: false, stored };
+      const content = joined([...pieces, chunk.subarray(0, cut)]);
+      for (const { buffer } of pieces) if (buffer !== chunk.buffer) release(buffer);
+      yield { content, first, last: false, stored };
       [pieces, length, first, chunk] = [[], 0, false, chunk.subarray(cut)];
     }
     pieces.push(chunk);

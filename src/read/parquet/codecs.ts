@@ -1,64 +1,54 @@
-import { brotliDecompressSync, unzipSync } from 'node:zlib';
-import { check, Damage } from '../../table/open/damage.js';
+// Parquet's names for compression.
+import type { Codecs } from '../../engine/codecs.js';
+import { Unsupported } from '../../table/open/damage.js';
 import { dataView } from '../../table/open/flatbuffer.js';
-import { decodeLz4Block } from '../../table/open/lz4.js';
 
-export type Decompress = (input: Uint8Array, length: number) => Uint8Array;
+/** Fills `output` from its start, and returns how much. */
+export type Decompress = (input: Uint8Array, output: Uint8Array) => number;
 
-function lz4Block(input: Uint8Array, length: number): Uint8Array {
-  const output = new Uint8Array(length);
-  return output.subarray(0, decodeLz4Block(input, 0, input.length, output, 0));
-}
+const GZIP_START = 0x1f;
 
 /** Hadoop puts both sizes before each block; other writers of this codec did not. */
-function hadoopLz4(input: Uint8Array, length: number): Uint8Array {
+function hadoopLz4({ decompress }: Codecs, input: Uint8Array, output: Uint8Array): number {
   const view = dataView(input);
-  const blocks: [start: number, end: number][] = [];
+  const blocks: Uint8Array[] = [];
   let at = 0;
   let total = 0;
   for (; at + 8 <= input.length; at += 8 + view.getUint32(at + 4)) {
     total += view.getUint32(at);
-    blocks.push([at + 8, at + 8 + view.getUint32(at + 4)]);
+    blocks.push(input.subarray(at + 8, at + 8 + view.getUint32(at + 4)));
   }
-  if (at !== input.length || total !== length) return lz4Block(input, length);
-  const output = new Uint8Array(length);
-  return output.subarray(
+  const isFramed = at === input.length && total === output.length;
+  return (isFramed ? blocks : [input]).reduce(
+    (filled, block) => filled + decompress('lz4-block', block, output.subarray(filled)),
     0,
-    blocks.reduce((filled, [start, end]) => decodeLz4Block(input, start, end, output, filled), 0),
   );
 }
 
-async function snappy(): Promise<Decompress> {
-  const uncompress = (await import('hysnappy')).snappyUncompressor();
-  return (input, length) => {
-    // The decoder writes as many bytes as the block declares, whatever room it was given.
-    let declared = 0;
-    for (let at = 0; at < 5; at++) {
-      declared += (input[at] & 0x7f) * 128 ** at;
-      if (input[at] < 0x80) break;
-    }
-    check(declared === length && length <= 32 * input.length, 'a Snappy block has the wrong length');
-    return uncompress(input, length);
-  };
+function brotli(input: Uint8Array, output: Uint8Array): number {
+  const { brotliDecompressSync } = process.getBuiltinModule('node:zlib');
+  return brotliDecompressSync(input, { maxOutputLength: output.length }).copy(output);
 }
 
-export async function loadCodec(codec: string): Promise<Decompress> {
+/** Undefined for pages that are not compressed. */
+export function pageCodec(codec: string, codecs: Codecs): Decompress | undefined {
+  const { decompress } = codecs;
   switch (codec) {
     case 'UNCOMPRESSED':
-      return (input) => input;
+      return undefined;
     case 'SNAPPY':
-      return snappy();
+      return (input, output) => decompress('snappy', input, output);
     case 'ZSTD':
-      return (await import('../../table/open/zstd.js')).decompressZstd;
+      return (input, output) => decompress('zstd', input, output);
     case 'GZIP':
-      return (input, length) => unzipSync(input, { maxOutputLength: length + 1 });
+      return (input, output) => decompress(input[0] === GZIP_START ? 'gzip' : 'zlib', input, output);
     case 'BROTLI':
-      return (input, length) => brotliDecompressSync(input, { maxOutputLength: length + 1 });
+      return brotli;
     case 'LZ4_RAW':
-      return lz4Block;
+      return (input, output) => decompress('lz4-block', input, output);
     case 'LZ4':
-      return hadoopLz4;
+      return (input, output) => hadoopLz4(codecs, input, output);
     default:
-      throw new Damage(`its compression, ${codec}, is not one that is read`);
+      throw new Unsupported(`is compressed with ${codec ?? 'an unknown codec'}`, 'Write it again with zstd or Snappy.');
   }
 }

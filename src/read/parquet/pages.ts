@@ -1,17 +1,17 @@
 // The pages of one column chunk, as flat arrays. The library parses headers and decodes the encodings; its column
 // reader is passed over, since it makes an object of every cell and trusts every length.
-import { crc32 } from 'node:zlib';
 import type { ColumnMetaData, Encoding, SchemaElement, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { readDataPage } from 'hyparquet/src/datapage.js';
-import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
 import type { FileBytes } from '../../files/file-bytes.js';
-import { check } from '../../table/open/damage.js';
+import { check, Unsupported } from '../../table/open/damage.js';
 import { dataView } from '../../table/open/flatbuffer.js';
 import { bitAt, bytesOf, offsetsOfSizes } from '../../table/open/plain.js';
 import { MAX_VIEW_BYTES } from '../../table/open/stored.js';
+import { allocate, release } from '../spare-buffers.js';
 import type { Decompress } from './codecs.js';
+import { areAllOnes, readRuns } from './runs.js';
 
 /** Values in their physical type. A boolean takes a byte. */
 export interface Values {
@@ -22,14 +22,15 @@ export interface Values {
   gap: number;
 }
 
+/** Its arrays last until the next page is read. */
 export interface Page {
   length: number;
   /** Absent when no cell is null. */
-  definitions?: Uint8Array;
-  repetitions?: Uint8Array;
+  definitions?: Int32Array;
+  repetitions?: Int32Array;
   /** The cells that are not null, or the dictionary that `indexes` point into. */
   values: Values;
-  indexes?: Uint32Array;
+  indexes?: Int32Array;
 }
 
 export interface Chunk {
@@ -37,7 +38,12 @@ export interface Chunk {
   meta: ColumnMetaData;
   /** From the schema's root to the leaf. */
   path: SchemaTree[];
-  decompress: Decompress;
+  decompress?: Decompress;
+}
+
+/** How many cells the reader of the pages wants passed over. Each page that is left out whole is taken off it. */
+export interface Skip {
+  cells: number;
 }
 
 /** Writers make pages of a few megabytes; more is a damaged length. */
@@ -62,10 +68,7 @@ function plainValues(bytes: Uint8Array, count: number, element: SchemaElement): 
   }
   const width = physicalWidth(element);
   check(count * (width || 4) <= bytes.length, SHORT);
-  if (element.type !== 'BYTE_ARRAY') {
-    const values = bytes.subarray(0, count * width);
-    return { count, gap: 0, bytes: values.byteOffset % 4 === 0 ? values : new Uint8Array(values) };
-  }
+  if (element.type !== 'BYTE_ARRAY') return { count, gap: 0, bytes: bytes.subarray(0, count * width) };
   const view = dataView(bytes);
   const offsets = new Int32Array(count + 1);
   for (let index = 0; index < count; index++) {
@@ -91,14 +94,19 @@ function rarerValues(bytes: Uint8Array, count: number, element: SchemaElement, e
   return joined;
 }
 
-function runs<Output extends Uint8Array | Uint32Array>(bytes: Uint8Array, bits: number, output: Output): Output {
-  check(bits <= 32, 'a page has an impossible bit width');
-  if (bits > 0) readRleBitPackedHybrid({ view: dataView(bytes), offset: 0 }, bits, output, bytes.length);
-  return output;
+function countOf(levels: Int32Array, level: number): number {
+  let count = 0;
+  for (let at = 0; at < levels.length; at++) count += +(levels[at] === level);
+  return count;
 }
 
-const levelsOf = (bytes: Uint8Array, most: number, length: number): Uint8Array | undefined =>
-  most === 0 ? undefined : runs(bytes, 32 - Math.clz32(most), new Uint8Array(length));
+function areBelow(indexes: Int32Array, limit: number): boolean {
+  for (let at = 0; at < indexes.length; at++) if (indexes[at] >>> 0 >= limit) return false;
+  return true;
+}
+
+/** Few files have checksums, and zlib is slow to load. */
+const crc32 = (bytes: Uint8Array): number => process.getBuiltinModule('node:zlib').crc32(bytes);
 
 /** Splits off bytes that their length precedes. */
 function sized(bytes: Uint8Array, present: boolean): [part: Uint8Array, rest: Uint8Array] {
@@ -116,24 +124,38 @@ function chunkBytes({ file, meta }: Chunk): Uint8Array {
   return file.view(start, size);
 }
 
-export function* readPages(chunk: Chunk): Generator<Page> {
+export function* readPages(chunk: Chunk, skip: Skip = { cells: 0 }): Generator<Page> {
   const { element } = chunk.path[chunk.path.length - 1];
   const maxDefinition = getMaxDefinitionLevel(chunk.path);
   const maxRepetition = getMaxRepetitionLevel(chunk.path);
   const bytes = chunkBytes(chunk);
   const reader = { view: dataView(bytes), offset: 0 };
   let dictionary: Values | undefined;
+  /** It is decoded when first needed, since writers give a dictionary up once it grows too large. */
+  let readDictionary: (() => Values) | undefined;
+  const scratch: ArrayBuffer[] = [];
 
-  function expand(stored: Uint8Array, length: number): Uint8Array {
-    const page = length === 0 ? stored.subarray(0, 0) : chunk.decompress(stored, length);
-    check(page.length === length, 'a page has the wrong length');
+  function scratchOf(bytes: number): ArrayBuffer {
+    return scratch[scratch.push(allocate(bytes)) - 1];
+  }
+
+  const runs = (stored: Uint8Array, bits: number, count: number): Int32Array =>
+    readRuns(stored, bits, new Int32Array(scratchOf(4 * count), 0, count));
+  const levelsOf = (stored: Uint8Array, most: number, length: number): Int32Array | undefined =>
+    most === 0 ? undefined : runs(stored, 32 - Math.clz32(most), length);
+
+  function expand(stored: Uint8Array, length: number, bufferOf = scratchOf): Uint8Array {
+    const { decompress } = chunk;
+    if (length === 0) return stored.subarray(0, 0);
+    const page = decompress ? new Uint8Array(bufferOf(length), 0, length) : stored;
+    check((decompress?.(stored, page) ?? page.length) === length, 'a page has the wrong length');
     return page;
   }
 
   function pageOf(length: number, encoding: Encoding, [repeated, defined, data]: Uint8Array[]): Page {
-    const levels = levelsOf(defined, maxDefinition, length);
-    let count = length;
-    for (let at = 0; levels && at < length; at++) if (levels[at] !== maxDefinition) count--;
+    const levels =
+      maxDefinition === 1 && areAllOnes(defined, length) ? undefined : levelsOf(defined, maxDefinition, length);
+    const count = levels ? countOf(levels, maxDefinition) : length;
     const page = {
       length,
       definitions: count < length ? levels : undefined,
@@ -141,13 +163,14 @@ export function* readPages(chunk: Chunk): Generator<Page> {
     };
     if (encoding === 'PLAIN' || count === 0) return { ...page, values: plainValues(data, count, element) };
     if (encoding === 'RLE' && element.type === 'BOOLEAN') {
-      return { ...page, values: { count, gap: 0, bytes: runs(sized(data, true)[0], 1, new Uint8Array(count)) } };
+      return { ...page, values: { count, gap: 0, bytes: new Uint8Array(runs(sized(data, true)[0], 1, count)) } };
     }
     check(encoding && encoding !== 'RLE', 'a page has no known encoding');
     if (!encoding.endsWith('_DICTIONARY')) return { ...page, values: rarerValues(data, count, element, encoding) };
+    dictionary ??= readDictionary?.();
     check(dictionary, 'a dictionary is missing');
-    const indexes = runs(data.subarray(1), data[0], new Uint32Array(count));
-    for (let at = 0; at < count; at++) check(indexes[at] < dictionary.count, 'an index lies outside its dictionary');
+    const indexes = runs(data.subarray(1), data[0], count);
+    check(areBelow(indexes, dictionary.count), 'an index lies outside its dictionary');
     return { ...page, values: dictionary, indexes };
   }
 
@@ -158,7 +181,8 @@ export function* readPages(chunk: Chunk): Generator<Page> {
     check(size >= 0 && fullSize >= 0 && reader.offset + size <= bytes.length, 'a page lies outside its column');
     const stored = bytes.subarray(reader.offset, reader.offset + size);
     reader.offset += size;
-    check(crc === undefined || crc32(stored) === crc >>> 0, 'the checksum of a page is wrong');
+    const verify = (): void =>
+      check(crc === undefined || crc32(stored) === crc >>> 0, 'the checksum of a page is wrong');
     const { dictionary_page_header: entries, data_page_header: first, data_page_header_v2: second } = header;
     if (header.type === 'INDEX_PAGE') continue;
     const length = (entries ?? first ?? second)?.num_values ?? -1;
@@ -167,15 +191,22 @@ export function* readPages(chunk: Chunk): Generator<Page> {
       'a page has an impossible length',
     );
     if (entries) {
-      dictionary = plainValues(expand(stored, fullSize), length, element);
+      verify();
+      dictionary = undefined;
+      readDictionary = () => plainValues(expand(stored, fullSize, allocate), length, element);
       continue;
     }
     left -= length;
+    if (length <= skip.cells) {
+      skip.cells -= length;
+      continue;
+    }
+    verify();
+    for (const buffer of scratch.splice(0)) release(buffer);
     if (first) {
-      check(
-        maxDefinition === 0 || first.definition_level_encoding === 'RLE',
-        'its levels have an encoding that is not read',
-      );
+      if (maxDefinition > 0 && first.definition_level_encoding !== 'RLE') {
+        throw new Unsupported('marks its nulls in an encoding from before 2013', 'Write it again with a current tool.');
+      }
       const [repeated, rest] = sized(expand(stored, fullSize), maxRepetition > 0);
       yield pageOf(length, first.encoding, [repeated, ...sized(rest, maxDefinition > 0)]);
     } else if (second) {

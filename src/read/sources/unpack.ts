@@ -1,8 +1,11 @@
 // Compressed sources as plain ones. Nothing is held in memory: each read decompresses again.
 import type { RunContext } from '../../context.js';
+import type { Codecs } from '../../engine/codecs.js';
 import { DataError, throwIfInterrupted } from '../../errors.js';
 import type { Source } from '../../files/source.js';
 import type { TemporaryFolder } from '../../files/temporary-folder.js';
+import { countOf } from '../../text/wording.js';
+import { expand } from './expand.js';
 import { damaged, type Packed } from './packed.js';
 import { type Format, HEAD_BYTES, identify } from './signature.js';
 
@@ -59,10 +62,21 @@ function plainSource(packed: Packed, kind: string, temporary: TemporaryFolder, c
   };
 }
 
+function packedIn(source: Source, codec: 'gzip' | 'zstd', codecs: Codecs, context: RunContext): Packed {
+  const { name, size } = source;
+  let warned = false;
+  const onStray = (bytes: number): void => {
+    if (!warned) context.warn(`${name}: ${countOf(bytes, 'byte')} after its last ${codec} member could not be read.`);
+    warned = true;
+  };
+  return { name, size, chunks: (onDecoded) => expand(codec, source.chunks(), codecs, { onDecoded, onStray }) };
+}
+
 /** The files that `source` holds once every layer of gzip, zstd and zip is off. */
 export async function unpack(
   source: Source,
   temporary: TemporaryFolder,
+  codecs: Codecs,
   context: RunContext,
   depth = 0,
 ): Promise<PlainSource[]> {
@@ -78,14 +92,10 @@ export async function unpack(
   const sourceOf = (packed: Packed): Source => plainSource(packed, kind, temporary, context);
   let members: Source[];
   if (kind === 'zip') {
-    const listed = await (await import('./zip.js')).listZip(source, sourceOf, context);
+    const listed = await (await import('./zip.js')).listZip(source, sourceOf, codecs, context);
     if (listed === 'xlsx') return [{ source, format: 'xlsx', head }];
     members = listed;
-  } else {
-    const expand = kind === 'gzip' ? (await import('./gzip.js')).gunzip : (await import('./zstd.js')).unzstd;
-    const { name, size, sibling } = source;
-    members = [{ ...sourceOf({ name, size, chunks: (onStored) => expand(source.chunks(onStored)) }), sibling }];
-  }
+  } else members = [{ ...sourceOf(packedIn(source, kind, codecs, context)), sibling: source.sibling }];
   const plain: PlainSource[] = [];
   for (const member of members) {
     const { within = source.within, partition = [] } = member;
@@ -93,7 +103,7 @@ export async function unpack(
     const outer = source.partition ?? [];
     const inner = partition.filter(({ name }) => !outer.some((column) => column.name === name));
     plain.push(
-      ...(await unpack({ ...member, within, partition: [...outer, ...inner] }, temporary, context, depth + 1)),
+      ...(await unpack({ ...member, within, partition: [...outer, ...inner] }, temporary, codecs, context, depth + 1)),
     );
   }
   return plain;

@@ -3,14 +3,15 @@ import { createReadStream } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry } from 'yauzl';
 import type { RunContext } from '../../context.js';
+import type { Codecs } from '../../engine/codecs.js';
 import { DataError } from '../../errors.js';
 import { isBookkeeping } from '../../files/part-files.js';
 import { type Source, wholeSource } from '../../files/source.js';
 import { folderOf, type Listing, type Store } from '../../files/store.js';
 import { didYouMean } from '../../text/spelling.js';
 import { listOf, printable } from '../../text/wording.js';
+import { expand } from './expand.js';
 import { findSources } from './find.js';
-import { inflate } from './gzip.js';
 import { damaged, type Packed } from './packed.js';
 
 export const MAX_ZIP_ENTRIES = 100_000;
@@ -34,18 +35,18 @@ async function dataStart(path: string, { relativeOffsetOfLocalHeader: start }: E
   return start + LOCAL_HEADER_BYTES + header.readUInt16LE(26) + header.readUInt16LE(28);
 }
 
-function member(entry: Entry, name: string, path: string): Packed {
+function member(entry: Entry, name: string, path: string, codecs: Codecs): Packed {
   const { compressedSize: size, compressionMethod: method } = entry;
   if (entry.isEncrypted()) throw new DataError(`${name} is encrypted. Unpack the archive first.`);
   if (method !== STORED && method !== DEFLATED) {
     throw new DataError(`${name} uses zip compression method ${method}, which is not read. Unpack the archive first.`);
   }
-  async function* stored(onStored: (bytes: number) => void): AsyncIterable<Uint8Array> {
+  async function* stored(onStored?: (bytes: number) => void): AsyncIterable<Uint8Array> {
     if (size === 0) return;
     const start = await dataStart(path, entry);
     const stream = createReadStream(path, { start, end: start + size - 1, highWaterMark: 1 << 20 });
     for await (const chunk of stream) {
-      onStored(stream.bytesRead);
+      onStored?.(stream.bytesRead);
       yield chunk;
     }
   }
@@ -54,7 +55,10 @@ function member(entry: Entry, name: string, path: string): Packed {
     size,
     async *chunks(onStored) {
       let checksum = 0;
-      for await (const chunk of method === DEFLATED && size > 0 ? inflate(stored(onStored)) : stored(onStored)) {
+      const isDeflated = method === DEFLATED && size > 0;
+      for await (const chunk of isDeflated
+        ? expand('deflate', stored(), codecs, { onDecoded: onStored })
+        : stored(onStored)) {
         checksum = crc32(chunk, checksum);
         yield chunk;
       }
@@ -105,6 +109,7 @@ async function list(archive: string, paths: readonly string[], input: string): P
 export async function listZip(
   source: Source,
   sourceOf: (member: Packed) => Source,
+  codecs: Codecs,
   context: RunContext,
 ): Promise<Source[] | 'xlsx'> {
   const { name } = source;
@@ -120,7 +125,8 @@ export async function listZip(
   const store: Store = {
     list: (input) => list(name, paths, input),
     filesIn: async (folder) => paths.filter((other) => folderOf(other) === folder),
-    open: async (at) => sourceOf(member(byPath.get(at) as Entry, name + printable(at.slice(name.length)), path)),
+    open: async (at) =>
+      sourceOf(member(byPath.get(at) as Entry, name + printable(at.slice(name.length)), path, codecs)),
   };
   const input = source.member === undefined ? name : `${name}/${source.member}`;
   return (await findSources([input], async () => store, context)).sources;

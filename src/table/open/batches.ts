@@ -13,6 +13,11 @@ export interface StoredTable {
   batches: StoredBatch[];
 }
 
+/** The part of the kernel's codecs that Arrow uses. */
+interface BlockCodecs {
+  decompress(codec: 'lz4-frame' | 'zstd', input: Uint8Array, output: Uint8Array): number;
+}
+
 type Decompress = (input: Uint8Array, length: number) => Uint8Array;
 
 const SEGMENT_BYTES = 2 ** 30;
@@ -77,7 +82,9 @@ function storedBuffer(file: FileBytes, start: number, size: number, decompress?:
     const available = expanded?.length ?? size;
     const end = length === undefined ? available : offset + length;
     check(offset >= 0 && offset <= end && end <= available, 'a column is shorter than its batch');
-    return expanded ? expanded.subarray(offset, end) : file.view(start + offset, end - offset);
+    if (!expanded) return file.view(start + offset, end - offset);
+    // A copy, since what is read may move to another thread while later windows still need the rest.
+    return expanded.slice(offset, end);
   };
 }
 
@@ -134,16 +141,20 @@ function storedArrays(
   return arrays;
 }
 
-async function loadCodec(codec: number): Promise<Decompress> {
+function codecOf(codec: number, blocks: BlockCodecs): Decompress {
   check(codec <= 1, 'its compression is neither LZ4 nor zstd');
-  return codec === 0 ? (await import('./lz4.js')).decompressLz4Frame : (await import('./zstd.js')).decompressZstd;
+  return (input, length) => {
+    const output = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+    const written = blocks.decompress(codec === 0 ? 'lz4-frame' : 'zstd', input, output);
+    check(written === length, 'a compressed column has the wrong length');
+    return output;
+  };
 }
 
-export async function openStoredTable(bytes: FileBytes): Promise<StoredTable> {
+export function openStoredTable(bytes: FileBytes, codecs: BlockCodecs): StoredTable {
   const file = inSegments(bytes);
   const { format, schema, messages } = readContents(file);
   const shapes = schema.fields.map((field) => field.type);
-  const codecs: Decompress[] = [];
   const batches: StoredBatch[] = [];
   // Replaced, never changed: in a stream, each batch keeps the dictionaries that it came after.
   let dictionaries = new Map<number, StoredArray[]>();
@@ -153,8 +164,7 @@ export async function openStoredTable(bytes: FileBytes): Promise<StoredTable> {
     const batch = isRecords ? message.header : message.header.table(1);
     check(batch, 'a dictionary is empty');
     const codec = batch.table(3)?.byte(0);
-    if (codec !== undefined) codecs[codec] ??= await loadCodec(codec);
-    const decompress = codec === undefined ? undefined : codecs[codec];
+    const decompress = codec === undefined ? undefined : codecOf(codec, codecs);
     if (isRecords) {
       const known = dictionaries;
       const arrays = (): StoredArray[] => storedArrays(file, message, batch, shapes, known, decompress);

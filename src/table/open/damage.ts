@@ -3,6 +3,16 @@ import { DataError, GeoclusterError } from '../../errors.js';
 /** Bytes that contradict their format. Decoders throw it without knowing the file; `explainDamage` names the file. */
 export class Damage extends Error {}
 
+/** A valid file that uses something which is not read. The message completes "This file ...". */
+export class Unsupported extends Error {
+  constructor(
+    feature: string,
+    readonly remedy: string,
+  ) {
+    super(feature);
+  }
+}
+
 export function check(holds: unknown, otherwise: string): asserts holds {
   if (!holds) throw new Damage(otherwise);
 }
@@ -12,6 +22,11 @@ export function explainDamage(place: string, format: string, error: unknown): un
   if (error instanceof GeoclusterError) return error;
   if (!(error instanceof Error)) return error;
   if ('syscall' in error) return new DataError(`Cannot read ${place}: ${error.message}.`, { cause: error });
+  if (error instanceof Unsupported) {
+    return new DataError(
+      `${place}: this ${format} file ${error.message}, which geocluster does not read. ${error.remedy}`,
+    );
+  }
   const cause = error.message.replace(/\.$/, '');
   return new DataError(
     `${place}: this ${format} file is cut short or corrupt (${cause}). Copy, download or write it again.`,

@@ -2,7 +2,7 @@
 import { Data } from 'apache-arrow/data';
 import { Field } from 'apache-arrow/schema';
 import * as types from 'apache-arrow/type';
-import { type PlainArray, viewAs } from './plain.js';
+import { PLAIN_FORMS, type PlainArray, viewAs } from './plain.js';
 import { Kind, type Shape } from './shape.js';
 
 /** The shape must be plain. */
@@ -33,11 +33,17 @@ export function arrowType(shape: Shape): types.DataType {
   return makers[shape.typeId]();
 }
 
-export function toData(array: PlainArray, type = arrowType(array.shape)): Data {
+function dataOf(array: PlainArray, type: types.DataType): Data {
   const { length, validity, offsets, bytes, shape } = array;
   if (shape.typeId === Kind.Null) return new Data(type, 0, length, length);
   const isNested = Boolean(type.children);
   const values = isNested ? undefined : viewAs(type.ArrayType, bytes);
-  const children = array.children.map((child, index) => toData(child, type.children[index].type));
+  const children = array.children.map((child, index) => dataOf(child, type.children[index].type));
   return new Data(type, 0, length, validity ? -1 : 0, [offsets, values, validity], children);
+}
+
+export function toData(array: PlainArray, type = arrowType(array.shape)): Data {
+  const data = dataOf(array, type);
+  PLAIN_FORMS.set(data, array);
+  return data;
 }

@@ -15,6 +15,9 @@ export interface PlainArray {
   children: PlainArray[];
 }
 
+/** The plain array behind each of apache-arrow's objects that was made from one. Only that can go to another thread. */
+export const PLAIN_FORMS = new WeakMap<object, PlainArray>();
+
 /** The rows asked for hold more than 32-bit offsets can index. */
 export class TooManyBytes extends Error {}
 

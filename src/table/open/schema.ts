@@ -1,5 +1,5 @@
 // The Schema table of Arrow's Schema.fbs.
-import { check } from './damage.js';
+import { check, Unsupported } from './damage.js';
 import type { FlatTable } from './flatbuffer.js';
 import { Kind, type Shape, type ShapeField } from './shape.js';
 
@@ -76,7 +76,13 @@ function readMetadata(entries: FlatTable[]): Map<string, string> {
 }
 
 export function readSchema(schema: FlatTable): StoredSchema {
-  check(schema.short(0) === 0, 'it claims to be big-endian');
+  if (schema.short(0) === 1) {
+    throw new Unsupported(
+      'is big-endian',
+      'Read it with pyarrow on this machine and write it again, or give it as Parquet.',
+    );
+  }
+  check(schema.short(0) === 0, 'it has no known byte order');
   const dictionaries = new Map<number, Shape>();
   // Offsets that point at one table again and again could describe far more fields than the bytes can hold.
   let room = schema.view.byteLength / 8;

@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { loadNativeKernel } from '../../../src/engine/native.js';
 import { openDelimited } from '../../../src/read/delimited/open.js';
 import { fileSource } from '../../../src/read/sources/local.js';
 import { cellText } from '../../../src/table/cells.js';
@@ -24,7 +25,7 @@ export async function readTable(input, { as = 'text', requests, segmentBytes, th
   const reader = await openDelimited(
     input.head ? input : streamSource(input),
     options,
-    undefined,
+    loadNativeKernel(),
     context,
     segmentBytes,
   );

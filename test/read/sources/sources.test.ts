@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { loadNativeKernel } from '../../../src/engine/native.js';
 import { DataError } from '../../../src/errors.js';
 import { TemporaryFolder } from '../../../src/files/temporary-folder.js';
 import { fileSource } from '../../../src/read/sources/local.js';
@@ -64,7 +65,7 @@ test('an archive may expand a thousandfold up to the allowance and no further', 
   async function expandedSize(members) {
     const bytes = Buffer.concat(Array(members).fill(member));
     const stored = fileSource('lines.gz', write('lines.gz', bytes), bytes.length, testContext());
-    const [{ source }] = await unpack(stored, new TemporaryFolder(), testContext());
+    const [{ source }] = await unpack(stored, new TemporaryFolder(), loadNativeKernel().codecs, testContext());
     let size = 0;
     for await (const chunk of source.chunks()) size += chunk.length;
     return size;

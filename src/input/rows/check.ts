@@ -1,0 +1,69 @@
+// All that is worked out from a batch's rows, on whichever thread holds them.
+import type { Screening } from '../../engine/kernel.js';
+import type { RowBatch } from '../../read/reader.js';
+import type { Plan } from '../plan/plan.js';
+import { type Fault, faultFinder } from './faults.js';
+import { type BatchGroups, countGroups, groupsOf } from './groups.js';
+import { type RowStatus, rowStatus } from './status.js';
+import { PLACES_SHOWN } from './tally.js';
+
+/** A rejected row, and the later ones of its batch that have the same fault and need no line of their own. */
+export interface Reject {
+  fault: Fault;
+  rows: number;
+  /** In the reader's unit, or the stored `source_row`. */
+  location: number;
+  text?: string;
+}
+
+export interface BatchCheck extends RowStatus {
+  groups?: BatchGroups;
+  rejects: Reject[];
+}
+
+export interface CheckSettings {
+  /** Whether no rejected rows are described, enough for the tally, or each one. */
+  rejects: 'none' | 'tally' | 'each';
+  grouped: boolean;
+}
+
+function describeRejects(plan: Plan, batch: RowBatch, status: RowStatus, each: boolean): Reject[] {
+  if (status.rejected.length === 0) return [];
+  const faultOf = faultFinder(plan, batch, status);
+  const { sourceRows } = batch;
+  const rejects: Reject[] = [];
+  const byReason = new Map<string, Reject[]>();
+  for (const row of status.rejected) {
+    const fault = faultOf(row);
+    // An unreadable cell may show that the whole file is misread, and unknown ZIP codes are counted one by one.
+    const isTelling = each || fault.kind === 'unreadable';
+    const key = `${fault.kind} ${fault.reason} ${fault.kind === 'unknown-zip' ? fault.value : ''}`;
+    const alike = isTelling ? [] : (byReason.get(key) ?? []);
+    if (alike.length > PLACES_SHOWN) {
+      alike[PLACES_SHOWN].rows++;
+      continue;
+    }
+    const location = sourceRows ? Number(sourceRows[row]) : batch.locate(row);
+    const reject = { fault, rows: 1, location, text: isTelling ? batch.rawText?.(row) : undefined };
+    rejects.push(reject);
+    if (!isTelling) byReason.set(key, [...alike, reject]);
+  }
+  return rejects;
+}
+
+export function checkBatch(
+  plan: Plan,
+  batch: RowBatch,
+  points: Float64Array[],
+  settings: CheckSettings,
+  screening?: Screening,
+): BatchCheck {
+  const keyed =
+    plan.group && settings.grouped ? groupsOf(batch.column(plan.group.request), batch.length, plan.group) : undefined;
+  const status = rowStatus(plan, batch, points, screening, keyed?.ids);
+  return {
+    ...status,
+    groups: keyed && countGroups(keyed, status),
+    rejects: settings.rejects === 'none' ? [] : describeRejects(plan, batch, status, settings.rejects === 'each'),
+  };
+}
