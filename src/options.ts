@@ -8,7 +8,8 @@ import type { RUN, SEED } from './options/run.js';
 export type { ColumnRef } from './options/declare.js';
 
 export interface RunOptions extends OptionsOf<typeof RUN> {}
-export interface InputOptions extends OptionsOf<typeof INPUT & typeof FRAME & typeof SEED & typeof KEEP> {}
+export interface InputOptions
+  extends OptionsOf<typeof INPUT & typeof FRAME & typeof SEED & typeof KEEP & Pick<typeof FIT, 'distance'>> {}
 export interface FitOptions extends OptionsOf<typeof START & typeof FIT & typeof SEED> {}
 
 export type Distance = NonNullable<FitOptions['distance']>;

@@ -1,6 +1,8 @@
 import type { Backend, Distance, InputOptions, ScaleMode, StopRule } from './options.js';
 
+/** A model has the first format unless a reader of that one would misread it. */
 export const MODEL_FORMAT = 1;
+export const NEWEST_MODEL_FORMAT = 2;
 
 export type Unit = 'km' | 'deg' | 'none';
 
@@ -40,6 +42,14 @@ export interface Recipe extends Pick<InputOptions, 'lat' | 'lon' | 'point' | 'po
   /** Set when rows count as unit vectors. */
   distance?: 'cosine';
 }
+
+/** Whether rows are a position alone, or numbers alone that are not made unit vectors. */
+export const isPlain = ({ geoWeight, categories, distance }: Recipe): boolean =>
+  geoWeight === undefined && !categories && !distance;
+
+/** The numbers in a row as an engine holds it: one for each column, and then each category's code. */
+export const widthOf = ({ columns, recipe }: { columns: readonly string[]; recipe: Recipe }): number =>
+  columns.length + (recipe.categories?.length ?? 0);
 
 export interface Trait {
   column: string;
@@ -176,7 +186,7 @@ export interface ComparedModel {
   name: string;
   k: number;
   distance: Distance;
-  clusters: Pick<Cluster, 'id' | 'center' | 'place'>[];
+  clusters: Pick<Cluster, 'id' | 'center' | 'categories' | 'place'>[];
 }
 
 export interface CompareResult {
@@ -194,7 +204,7 @@ export interface CompareResult {
   unmatched: Record<'a' | 'b', number[]>;
   rows?: RowCounts;
   adjustedRand?: number;
-  /** Each model's `sse` on the input. */
+  /** Each model's `sse` on the input; with the cosine distance, its `cost`. */
   costs?: Record<'a' | 'b', number>;
   run: RunReport;
 }

@@ -36,9 +36,18 @@ const MOST_RENUMBERINGS = 4;
 /** The clusters that fixed centres give, in the order given. */
 export async function evaluate(space: Space, centers: readonly Center[]): Promise<Evaluation> {
   const statistics = await space.statistics(centers);
-  const clusters = centers.map(({ center, xyz }, id): Cluster => {
+  const clusters = centers.map(({ center, xyz, categories }, id): Cluster => {
     const { size, weight, sse, radius } = statistics[id];
-    return { id, center, ...(xyz && space.distance === 'chord' && { xyz }), size, weight, sse, radius };
+    return {
+      id,
+      center,
+      ...(xyz && space.distance === 'chord' && { xyz }),
+      ...(categories && { categories }),
+      size,
+      weight,
+      sse,
+      radius,
+    };
   });
   return { clusters, sse: clusters.reduce((sum, { sse }) => sum + sse, 0) };
 }

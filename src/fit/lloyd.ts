@@ -16,22 +16,10 @@ export interface Descent {
   history: Iteration[];
 }
 
-/** A mean of unit vectors this short is rounding error, and has no direction. */
-const NO_DIRECTION = 1e-14;
-
-function normalize(means: Float64Array, previous: Float64Array): void {
-  for (let at = 0; at < means.length; at += 3) {
-    const length = Math.sqrt(means[at] * means[at] + means[at + 1] * means[at + 1] + means[at + 2] * means[at + 2]);
-    for (let axis = at; axis < at + 3; axis++) {
-      means[axis] = length < NO_DIRECTION ? previous[axis] : means[axis] / length;
-    }
-  }
-}
-
 async function update(space: Space, centers: Float64Array, { points, weights }: WeightedPoints): Promise<Float64Array> {
   const { dims } = space.geometry;
   const next = points.slice();
-  if (space.distance === 'great-circle') normalize(next, centers);
+  space.geometry.normalize(next, centers);
   if (!weights.includes(0)) return next;
   const empty = [...weights.keys()].filter((id) => weights[id] === 0);
   const far = await space.passes.farthest(centers, empty.length);

@@ -1,9 +1,11 @@
 // Checks a saved model before anything trusts its numbers.
+
 import { DataError } from '../errors.js';
 import { isObject, type Unchecked } from '../options/declare.js';
 import { FIT, MAX_K } from '../options/fit.js';
 import { FRAME, INPUT } from '../options/input.js';
-import { type KmeansResult, MODEL_FORMAT } from '../result.js';
+import { type KmeansResult, NEWEST_MODEL_FORMAT } from '../result.js';
+import { mixedFault } from './model-categories.js';
 
 /** What `predict`, `compare` and `--init` need of a saved result. The rest of the saved fields ride along. */
 export type Model = Pick<KmeansResult, 'k' | 'distance' | 'unit' | 'columns' | 'input' | 'scaling' | 'clusters'> &
@@ -15,6 +17,7 @@ const KNOWN_WORDS: Record<string, readonly unknown[] | undefined> = {
   distance: FIT.distance.choices,
   unit: ['km', 'deg', 'none'],
   'input.kind': ['position', 'columns'],
+  'input.distance': ['cosine'],
   'input.pointOrder': INPUT.pointOrder.choices,
   'input.preset': INPUT.preset.choices,
   'scaling.mode': FRAME.scale.choices,
@@ -39,11 +42,14 @@ function unknownWord(model: Unchecked): string | undefined {
 }
 
 function faultOf({ columns, distance, clusters, scaling }: Unchecked, positions: boolean): string | undefined {
-  if (!Array.isArray(columns) || columns.length === 0 || columns.some((name) => typeof name !== 'string')) {
+  if (!Array.isArray(columns) || columns.some((name) => typeof name !== 'string')) {
     return 'its "columns" is not a list of names';
   }
   if (distance === undefined) return 'it has no "distance"';
-  if (positions ? columns.length !== 2 : distance !== 'euclidean') return 'its "distance" does not suit its "columns"';
+  const suits = positions
+    ? columns.length >= 2 && distance !== 'cosine'
+    : distance === 'euclidean' || distance === 'cosine';
+  if (!suits) return 'its "distance" does not suit its "columns"';
   if (!Array.isArray(clusters) || clusters.length === 0 || clusters.length > MAX_K) {
     return `its "clusters" is not a list of 1 to ${MAX_K} clusters`;
   }
@@ -65,9 +71,9 @@ export function toModel(value: unknown, name: string): Model {
   const refuse = (cause: string): DataError =>
     new DataError(`${name} is not a usable model: ${cause}. Save one with kmeans --model.`);
   if (!isObject(value) || !Number.isInteger(value.format)) throw refuse('it has no "format" number');
-  if ((value.format as number) > MODEL_FORMAT) {
+  if ((value.format as number) > NEWEST_MODEL_FORMAT) {
     throw new DataError(
-      `${name} has model format ${value.format}, which is newer than this version reads (${MODEL_FORMAT}). ` +
+      `${name} has model format ${value.format}, which is newer than this version reads (${NEWEST_MODEL_FORMAT}). ` +
         'Upgrade geocluster.',
     );
   }
@@ -75,14 +81,18 @@ export function toModel(value: unknown, name: string): Model {
   if (value.kind === 'series') throw refuse('it holds one fit per --by group');
   const kind = isObject(value.input) ? value.input.kind : value.unit === 'none' ? 'columns' : 'position';
   const positions = kind !== 'columns';
-  const fault = unknownWord(value) ?? faultOf(value, positions);
+  const fault = unknownWord(value) ?? faultOf(value, positions) ?? mixedFault(value, positions);
   if (fault) throw refuse(fault);
   const model = value as Model;
   return {
     ...model,
     k: model.clusters.length,
-    unit: positions ? (model.distance === 'euclidean' ? 'deg' : 'km') : 'none',
-    input: { ...model.input, kind: positions ? 'position' : 'columns' },
+    unit: positions && model.input?.geoWeight === undefined ? (model.distance === 'euclidean' ? 'deg' : 'km') : 'none',
+    input: {
+      ...model.input,
+      kind: positions ? 'position' : 'columns',
+      distance: model.distance === 'cosine' ? 'cosine' : undefined,
+    },
     clusters: model.clusters.map((cluster, id) => ({ ...cluster, id })),
   };
 }

@@ -1,9 +1,11 @@
 // Splits the rows into parts (groups, or clusters), each of which becomes a space of its own.
+
 import { setImmediate } from 'node:timers/promises';
 import type { RunContext } from '../context.js';
 import type { Kernel } from '../engine/kernel.js';
 import { throwIfInterrupted } from '../errors.js';
 import { takePoints } from '../input/rows/held.js';
+import { widthOf } from '../result.js';
 import { survey } from '../space/passes.js';
 import { openSpace, type Space, type SpaceOptions } from '../space/space.js';
 import type { PointBatch } from '../table/points.js';
@@ -50,7 +52,7 @@ export class Parts {
   async #gatherFrom(first: number): Promise<void> {
     const { batches, options } = this.whole;
     this.#gathered = new Map();
-    let capacity = GATHERED_NUMBERS / (options.columns.length + 2);
+    let capacity = GATHERED_NUMBERS / (widthOf(options) + 2);
     for (let part = first; part < this.count && (part === first || this.#sizes[part] <= capacity); part++) {
       this.#gathered.set(part, []);
       capacity -= this.#sizes[part];
@@ -75,7 +77,7 @@ export class Parts {
       progress() {},
       warn: (text) => void (this.#warned.get(text)?.push(part) ?? this.#warned.set(text, [part])),
     };
-    const engine = await kernel.openEngine(rows.batches, options.columns.length, context);
+    const engine = await kernel.openEngine(rows.batches, widthOf(options), context);
     try {
       const weightless = (await survey(engine, false)).heaviest === 0;
       return await use(weightless ? undefined : await openSpace(engine, kernel, options, context), rows);

@@ -3,17 +3,20 @@ import type { Space } from '../space/space.js';
 
 const MOST_TRAITS = 3;
 
-/** Sets `profile` on clusters of columns, against the rows of `space`. Positions have none. */
+/** Sets `profile` on clusters of numeric columns, against the rows of `space`. A position has no part in it. */
 export async function addProfiles(space: Space, clusters: readonly Cluster[]): Promise<void> {
-  if (space.recipe.kind !== 'columns') return;
+  const first = space.recipe.kind === 'position' ? 2 : 0;
+  if (space.columns.length === first) return;
   const { mean, deviations } = await space.moments();
   for (const cluster of clusters) {
+    // A cosine centre is its rows' mean made longer. The cost tells by how much.
+    const shrink = space.distance === 'cosine' && cluster.weight > 0 ? 1 - cluster.sse / (2 * cluster.weight) : 1;
     cluster.profile = space.columns
       .map((column, at) => {
-        const scaledGap = (cluster.center[at] - mean.center[at]) * (space.scaling?.factor[at] ?? 1);
-        return { column, deviations: deviations[at] > 0 ? Number((scaledGap / deviations[at]).toFixed(3)) : 0 };
+        const gap = cluster.center[at] * shrink - mean.center[at];
+        return { column, deviations: deviations[at] > 0 ? Number((gap / deviations[at]).toFixed(3)) : 0 };
       })
-      .filter((trait) => trait.deviations !== 0)
+      .filter((trait, at) => at >= first && trait.deviations !== 0)
       .sort((a, b) => Math.abs(b.deviations) - Math.abs(a.deviations))
       .slice(0, MOST_TRAITS);
   }

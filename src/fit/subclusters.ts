@@ -1,6 +1,7 @@
 // A second level of clusters inside each cluster.
 
 import type { Cluster } from '../result.js';
+import { centerOf } from '../space/geometry.js';
 import type { Space } from '../space/space.js';
 import { evaluate, type FitSettings, fitKmeans } from './kmeans.js';
 import { labeller, outerClusters } from './labelling.js';
@@ -54,10 +55,9 @@ export function evaluateSubclusters(
   return inEachCluster(space, rows, clusters, async (id, inner, { batches }) => {
     const centers = saved[id].subclusters ?? [saved[id]];
     if (inner) return (await evaluate(inner, centers)).clusters;
-    const weightless = centers.map(({ center, xyz }, id) => ({
+    const weightless = centers.map((center, id) => ({
       id,
-      center,
-      xyz,
+      ...centerOf(center),
       size: 0,
       weight: 0,
       sse: 0,

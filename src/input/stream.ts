@@ -7,7 +7,7 @@ import type { Field, RecordBatch } from '../table/column.js';
 import type { Dataset, Input } from './dataset.js';
 import { Passes } from './passes.js';
 import type { PlannedTable } from './plan/make-plan.js';
-import type { Plan } from './plan/plan.js';
+import { type Plan, pointValues } from './plan/plan.js';
 import { RecordLayout } from './plan/record-layout.js';
 import { recordsOf } from './rows/records.js';
 import { inWholeRuns } from './rows/whole-runs.js';
@@ -32,14 +32,14 @@ export interface RecordStream extends Pick<Dataset, 'columns' | 'recipe' | 'scal
   rows(): RowCounts;
 }
 
-function pointFieldOf({ features, position, records }: Plan, column: number): number | undefined {
-  const tree = (features ?? (position && 'values' in position ? position.values : []))[column]?.tree;
-  const place = tree?.kind === 'column' ? (records?.indexOf(tree.request) ?? -1) : -1;
+function pointFieldOf(plan: Plan, column: number): number | undefined {
+  const tree = pointValues(plan)[column]?.tree;
+  const place = tree?.kind === 'column' ? (plan.records?.indexOf(tree.request) ?? -1) : -1;
   return place < 0 ? undefined : place;
 }
 
 function pointFieldsOf(planned: PlannedTable[], fields: Field[]): (number | undefined)[] {
-  return planned[0].plan.columns.map((_, column) => {
+  return pointValues(planned[0].plan).map((_, column) => {
     const [place, ...others] = new Set(planned.map(({ plan }) => pointFieldOf(plan, column)));
     return place !== undefined && others.length === 0 && fields[place].type === 'number' ? place : undefined;
   });

@@ -41,7 +41,7 @@ export interface Survey {
 type Findings = Omit<Survey, 'files' | 'fields' | 'flags' | 'firstRows'>;
 
 const FIRST_ROWS = 5;
-const COLUMN_OPTIONS = ['lat', 'lon', 'point', 'zip', 'columns', 'where', 'weight'] as const;
+const COLUMN_OPTIONS = ['lat', 'lon', 'point', 'zip', 'columns', 'with', 'categories', 'where', 'weight'] as const;
 
 function widen(bounds: Bounds, values: Float64Array, used: Uint8Array | undefined, isLongitude: boolean): void {
   let { min, max } = bounds;
@@ -59,7 +59,8 @@ async function readPlanned(passes: Passes, planned: PlannedTable[]): Promise<Fin
   const { columns, recipe, scale, guesses } = plan;
   const bounds = columns.map((column) => ({ column, min: Number.POSITIVE_INFINITY, max: Number.NEGATIVE_INFINITY }));
   for await (const { points, used } of passes.streamed(planned)) {
-    for (const [index, values] of points.entries()) widen(bounds[index], values, used, !plan.features && index === 1);
+    for (const [index, values] of points.slice(0, columns.length).entries())
+      widen(bounds[index], values, used, !plan.features && index === 1);
   }
   const { counter } = passes;
   const problem = (await counter.finish(plan))?.message;

@@ -29,8 +29,10 @@ function checkTogether(job: JobName, given: Unchecked): void {
   }
   if (job === 'sweep' && given.k === undefined) throw new UsageError('Give the values of k to try, as in -k 2..12.');
   if (job === 'convert' && !given.output) throw new UsageError('Give the file to write, as in -o points.arrow.');
-  if (given.columns !== undefined && (given.distance ?? 'euclidean') !== 'euclidean') {
-    throw new UsageError(`--distance ${given.distance} is for positions. With --columns the distance is euclidean.`);
+  if (given.columns !== undefined && (given.distance === 'great-circle' || given.distance === 'chord')) {
+    throw new UsageError(
+      `--distance ${given.distance} is for positions. With --columns the distance is euclidean or cosine.`,
+    );
   }
   const idle = job === 'compare' && !given.input && Object.keys(INPUT).find((option) => option in given);
   if (idle) throw new UsageError(`${flagOf(idle)} needs --input, the rows to compare the models on.`);

@@ -5,23 +5,32 @@ import { evaluate } from '../fit/kmeans.js';
 import type { Model } from '../fit/model.js';
 import { placeName } from '../places/place-name.js';
 import type { CompareSubject } from '../report/subject.js';
-import { type ComparedModel, type CompareResult, MODEL_FORMAT } from '../result.js';
+import { type Cluster, type ComparedModel, type CompareResult, isPlain, MODEL_FORMAT } from '../result.js';
 import { openSpace, type Space } from '../space/space.js';
+import { codeOf } from '../table/category-codes.js';
 import { checkModel, checkOptions } from './check-options.js';
 import { Delivery } from './deliver.js';
 import type { CompareOptions, ModelSource } from './options.js';
 import { finishRun, type LoadedInput, type Measure, type Run, runReport, startRun, withRows } from './rows.js';
-import { alignedTo, clustered, columnOrder, loadModel, reordered } from './saved.js';
+import { alignedTo, clustered, loadModel, matchedByName } from './saved.js';
 
 type Two<T> = readonly [T, T];
 
-function comparable([a, b]: Two<Model>, names: Two<string>): Two<Model> {
-  const order = a.input.kind === b.input.kind && columnOrder(b.columns, a.columns);
-  if (order) return [a, reordered(b, order)];
-  throw new DataError(
-    `${names[0]} clusters ${clustered(a.input.kind, a.columns)} and ${names[1]} clusters ` +
-      `${clustered(b.input.kind, b.columns)}, so their centres cannot be matched. Compare models of the same columns.`,
-  );
+/** The two in one order of columns, and each knowing the values of both. */
+function comparable([a, unaligned]: Two<Model>, names: Two<string>): Two<Model> {
+  const b = matchedByName(unaligned, { columns: a.columns, recipe: a.input });
+  if (!b) {
+    throw new DataError(
+      `${names[0]} clusters ${clustered(a.input, a.columns)} and ${names[1]} clusters ` +
+        `${clustered(unaligned.input, unaligned.columns)}, so their centres cannot be matched. Compare models of the same columns.`,
+    );
+  }
+  const categories = a.input.categories?.map(({ column, values }, at) => ({
+    column,
+    values: [...new Set([...values, ...(b.input.categories?.[at].values ?? [])])].sort(),
+  }));
+  const knowing = (model: Model): Model => (categories ? { ...model, input: { ...model.input, categories } } : model);
+  return [knowing(a), knowing(b)];
 }
 
 function sharedMeasure(
@@ -30,20 +39,35 @@ function sharedMeasure(
   { distance }: CompareOptions,
   context: RunContext,
 ): Measure {
-  if (a.input.kind === 'position')
+  if (a.input.kind === 'position' && isPlain(a.input)) {
     return { distance: distance ?? (a.distance === b.distance ? a.distance : 'great-circle') };
-  if ((distance ?? 'euclidean') !== 'euclidean') {
-    throw new UsageError(`--distance ${distance} is for positions, and these models cluster columns. Leave it out.`);
   }
-  if (JSON.stringify(a.scaling?.factor) !== JSON.stringify(b.scaling?.factor)) {
+  // Scaling belongs to one distance, so the measure is one of the models' own.
+  const side = distance === undefined ? 0 : [a, b].findIndex((model) => model.distance === distance);
+  if (side < 0) {
+    const cause =
+      a.input.kind === 'columns' && distance !== 'euclidean' && distance !== 'cosine'
+        ? 'is for positions, and these models cluster columns'
+        : 'is not the distance of either model';
+    throw new UsageError(`--distance ${distance} ${cause}. Leave it out.`);
+  }
+  const factors = ({ scaling }: Model): string => JSON.stringify([scaling?.factor, scaling?.categories]);
+  if (a.distance !== b.distance) {
+    context.notice(`The models measure differently. Distances and costs use the distance of ${names[side]}.`);
+  } else if (factors(a) !== factors(b)) {
     context.notice(`The models are scaled differently. Distances and costs use the scaling of ${names[0]}.`);
   }
-  return { scaling: a.scaling };
+  return { distance: [a, b][side].distance, scaling: [a, b][side].scaling };
 }
 
 function described({ k, distance, clusters, input }: Model, name: string): ComparedModel {
-  const place = (center: number[]) => input.kind === 'position' && { place: placeName(center) };
-  return { name, k, distance, clusters: clusters.map(({ id, center }) => ({ id, center, ...place(center) })) };
+  const describe = ({ id, center, categories }: Cluster) => ({
+    id,
+    center,
+    ...(categories && { categories }),
+    ...(input.kind === 'position' && { place: placeName(center) }),
+  });
+  return { name, k, distance, clusters: clusters.map(describe) };
 }
 
 async function matched(space: Space, [a, b]: Two<Model>, names: Two<string>): Promise<Omit<CompareResult, 'run'>> {
@@ -66,9 +90,12 @@ async function onCenters(run: Run, models: Two<Model>, names: Two<string>, measu
   const loadedAt = performance.now();
   const [{ columns, input: recipe }] = models;
   const clusters = models.flatMap((model) => model.clusters);
-  const values = columns.map((_, at) => Float64Array.from(clusters, ({ center }) => center[at]));
+  const values = [
+    ...columns.map((_, at) => Float64Array.from(clusters, ({ center }) => center[at])),
+    ...(recipe.categories ?? []).map(({ values }) => new Float64Array(clusters.length).fill(codeOf(values[0]))),
+  ];
   const batch = { length: clusters.length, mapped: false, load: () => ({ values, sourceRows: 1 }) };
-  const engine = await kernel.openEngine([batch], columns.length, context);
+  const engine = await kernel.openEngine([batch], values.length, context);
   try {
     const space = await openSpace(engine, kernel, { ...measure, columns, recipe }, context);
     return { ...(await matched(space, models, names)), run: runReport(run, loadedAt) };
@@ -81,7 +108,9 @@ async function onRows(rows: LoadedInput, [a, b]: Two<Model>, names: Two<string>,
   const { dataset } = rows;
   const space = await rows.space(measure);
   const own = (model: Model): Promise<Space> => rows.space({ distance: model.distance, scaling: model.scaling });
-  const costs = { a: (await evaluate(space, a.clusters)).sse, b: (await evaluate(space, b.clusters)).sse };
+  const costOf = async ({ clusters }: Model): Promise<number> =>
+    (await evaluate(space, clusters)).sse / (space.distance === 'cosine' ? 2 : 1);
+  const costs = { a: await costOf(a), b: await costOf(b) };
   const spaces = [await own(a), await own(b)] as const;
   const agreement = await agreementOn(dataset.batches, spaces, [a.clusters, b.clusters]);
   const centers = await matched(space, [a, b], names);
@@ -120,7 +149,9 @@ export async function compare(a: ModelSource, b: ModelSource, given?: CompareOpt
       result: await onCenters(run, saved, names, sharedMeasure(saved, names, options, run.context)),
     });
   }
-  return withRows(run, options.input, options, { model: saved[0] }, async (rows) => {
+  // Both models must be able to label every row, and a cosine model cannot label one of zeros.
+  const reading = { ...options, distance: saved.find(({ input }) => input.distance)?.distance };
+  return withRows(run, options.input, reading, { model: saved[0] }, async (rows) => {
     delivery.protect(rows.dataset);
     const models = [alignedTo(saved[0], rows.dataset), alignedTo(saved[1], rows.dataset)] as const;
     return draw(models, await onRows(rows, models, names, sharedMeasure(models, names, options, run.context)));

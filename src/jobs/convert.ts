@@ -10,7 +10,7 @@ import { ColumnTypeChanged } from '../read/reader.js';
 import { giveBack } from '../read/spare-buffers.js';
 import type { RowCounts, RunReport } from '../result.js';
 import type { Column } from '../table/column.js';
-import { LAYOUT_FORMAT, type Layout, layoutMetadata, SOURCE_ROW } from '../table/layout.js';
+import { type Layout, layoutFormat, layoutMetadata, SOURCE_ROW } from '../table/layout.js';
 import { type SortBatch, writeSorted } from '../table/sort.js';
 import { openArrowWriter, type WrittenField } from '../table/write.js';
 import { checkInput, checkOptions } from './check-options.js';
@@ -54,8 +54,9 @@ function planFile(stream: RecordStream): { fields: WrittenField[]; layout: Omit<
     fields.push({ name, type });
     return name;
   };
+  const names = [...columns, ...(recipe.categories ?? []).map(({ column }) => `${column}_code`)];
   const pointFields = stream.pointFields.map((field, at) =>
-    field === undefined ? add(columns[at], 'number') : fields[field].name,
+    field === undefined ? add(names[at], 'number') : fields[field].name,
   );
   const weight = stream.weighted ? { expression: stream.weight ?? '', field: add('weight', 'number') } : undefined;
   const sourceRowField = add(SOURCE_ROW, 'int64');
@@ -128,7 +129,7 @@ export async function convert(input: Input, given: ConvertOptions): Promise<Conv
     const bytes = await writeOutput(stream, output, kernel, context);
     const seconds = { total: (performance.now() - start) / 1000 };
     return {
-      format: LAYOUT_FORMAT,
+      format: layoutFormat(stream.recipe),
       kind: 'convert',
       output,
       bytes,

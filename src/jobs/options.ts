@@ -1,4 +1,5 @@
 // The options of each job, put together from src/options and from those that only one job takes.
+
 import type { Input } from '../input/dataset.js';
 import {
   type ColumnRef,
@@ -20,6 +21,7 @@ import {
 } from '../options/declare.js';
 import { FIT, MAX_K, START, START_METHODS } from '../options/fit.js';
 import { FRAME, INPUT } from '../options/input.js';
+import { ROW_DISTANCE } from '../options/mixed.js';
 import { FILES, KEEP, MODEL, PICTURES } from '../options/output.js';
 import { ENGINE, RUN, SEED } from '../options/run.js';
 import type { KmeansResult, PredictResult, SweepResult } from '../result.js';
@@ -98,8 +100,9 @@ export const JOB_OPTIONS = {
     keep: explained(KEEP.keep, 'The input columns to carry beside the clustered ones. Default: all.'),
     ...READING,
     ...FRAME,
+    ...ROW_DISTANCE,
   },
-  inspect: { ...READING, ...FRAME },
+  inspect: { ...READING, ...FRAME, ...ROW_DISTANCE },
   bench: {
     ...START,
     ...FIT,

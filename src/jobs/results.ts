@@ -2,7 +2,14 @@
 
 import type { Fit } from '../fit/kmeans.js';
 import { namePlaces } from '../places/place-name.js';
-import { type KmeansResult, MODEL_FORMAT, type RowCounts, type RunReport } from '../result.js';
+import {
+  isPlain,
+  type KmeansResult,
+  MODEL_FORMAT,
+  NEWEST_MODEL_FORMAT,
+  type RowCounts,
+  type RunReport,
+} from '../result.js';
 import type { Space } from '../space/space.js';
 
 export type Measured = Pick<Space, 'distance' | 'unit' | 'columns' | 'recipe' | 'scaling'>;
@@ -15,7 +22,7 @@ export function kmeansResult(
 ): KmeansResult {
   if (recipe.kind === 'position') namePlaces(clusters);
   return {
-    format: MODEL_FORMAT,
+    format: isPlain(recipe) ? MODEL_FORMAT : NEWEST_MODEL_FORMAT,
     kind: 'kmeans',
     k,
     distance,
@@ -25,7 +32,8 @@ export function kmeansResult(
     ...(scaling && { scaling }),
     rows,
     minimize: 'squares',
-    cost: sse,
+    // Between unit vectors, the squared distance is twice 1 - cosine.
+    cost: distance === 'cosine' ? sse / 2 : sse,
     sse,
     iterations,
     converged,

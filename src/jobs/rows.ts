@@ -7,7 +7,7 @@ import type { Splittable } from '../fit/parts.js';
 import type { Dataset, Input, Needs } from '../input/dataset.js';
 import { loadDataset } from '../input/load.js';
 import type { RunOptions } from '../options.js';
-import type { RunReport } from '../result.js';
+import { type RunReport, widthOf } from '../result.js';
 import { openSpace, type Space, type SpaceOptions } from '../space/space.js';
 import type { SparkDataset } from '../spark/open.js';
 import { createContext } from './context.js';
@@ -70,7 +70,7 @@ export async function withRows<Result>(
       ...run,
       dataset,
       async space(measure) {
-        engine ??= await (dataset.openEngine?.() ?? kernel.openEngine(batches, columns.length, context));
+        engine ??= await (dataset.openEngine?.() ?? kernel.openEngine(batches, widthOf(dataset), context));
         return openSpace(engine, kernel, { ...measure, columns, recipe }, context);
       },
       splittable: (measure) => ({ kernel, batches, options: { ...measure, columns, recipe } }),

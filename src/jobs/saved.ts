@@ -1,11 +1,13 @@
 // The small files that a job reads beside its input: saved models and lists of centres.
+
 import { DataError } from '../errors.js';
 import type { Source } from '../files/source.js';
 import { TemporaryFolder } from '../files/temporary-folder.js';
 import { type Model, parseModel, toModel } from '../fit/model.js';
 import type { Dataset } from '../input/dataset.js';
+import { asNamed } from '../input/plan/number-columns.js';
 import { findSources, usualStores } from '../read/sources/find.js';
-import type { Cluster } from '../result.js';
+import type { Cluster, Recipe } from '../result.js';
 import type { ModelSource } from './options.js';
 import type { Run } from './rows.js';
 
@@ -54,7 +56,7 @@ export async function loadModel(source: ModelSource, run: Run): Promise<Model> {
 }
 
 /** Where each of `wanted` lies in `columns`, in any letter case; nothing unless the two hold the same names. */
-export function columnOrder(columns: readonly string[], wanted: readonly string[]): number[] | undefined {
+function columnOrder(columns: readonly string[], wanted: readonly string[]): number[] | undefined {
   const order = wanted.map((name) =>
     columns.includes(name)
       ? columns.indexOf(name)
@@ -66,7 +68,7 @@ export function columnOrder(columns: readonly string[], wanted: readonly string[
 }
 
 /** The same model with its columns in another order. */
-export function reordered(model: Model, order: readonly number[]): Model {
+function reordered(model: Model, order: readonly number[]): Model {
   const take = <T>(values: readonly T[]): T[] => order.map((at) => values[at]);
   const { scaling } = model;
   const moved = ({ subclusters, ...cluster }: Cluster): Cluster => ({
@@ -82,18 +84,55 @@ export function reordered(model: Model, order: readonly number[]): Model {
   };
 }
 
+type Clustered = Pick<Dataset, 'columns' | 'recipe'>;
+
+const categoryNames = ({ categories = [] }: Recipe): string[] => categories.map(({ column }) => column);
+
+/** The same model with its categories in another order, and under these names. */
+function withCategories(model: Model, order: readonly number[], names: readonly string[]): Model {
+  const { input, scaling } = model;
+  const old = order.flatMap((at) => input.categories?.[at] ?? []);
+  if (old.length === 0) return model;
+  const renamed = ({ subclusters, categories = {}, ...cluster }: Cluster): Cluster => ({
+    ...cluster,
+    categories: Object.fromEntries(old.map(({ column }, at) => [names[at], categories[column]])),
+    ...(subclusters && { subclusters: subclusters.map(renamed) }),
+  });
+  const apart = scaling?.categories;
+  return {
+    ...model,
+    input: { ...input, categories: old.map(({ values }, at) => ({ column: names[at], values })) },
+    scaling: apart ? { ...scaling, categories: order.map((at) => apart[at]) } : scaling,
+    clusters: model.clusters.map(renamed),
+  };
+}
+
+/** The model with its columns and categories in the order of these, if it has the same ones by name. */
+export function matchedByName(model: Model, { columns, recipe }: Clustered): Model | undefined {
+  const order = columnOrder(model.columns, columns);
+  const categories = columnOrder(categoryNames(model.input), categoryNames(recipe));
+  if (!order || !categories || model.input.kind !== recipe.kind) return undefined;
+  return withCategories(reordered(model, order), categories, categoryNames(recipe));
+}
+
 /** What a model or a dataset clusters, for messages. */
-export const clustered = (kind: string, columns: readonly string[]): string =>
-  kind === 'position' ? 'positions' : `the columns ${columns.join(', ')}`;
+export function clustered(recipe: Recipe, columns: readonly string[]): string {
+  const [numbers, categories] = [asNamed(columns.slice(recipe.kind === 'position' ? 2 : 0)), categoryNames(recipe)];
+  const parts = [
+    recipe.kind === 'position' && 'positions',
+    numbers.length > 0 && `the columns ${numbers.join(', ')}`,
+    categories.length > 0 && `the categories ${categories.join(', ')}`,
+  ];
+  return parts.filter(Boolean).join(' with ');
+}
 
 /** The model as it applies to these rows. Its own columns are matched by name, and any others by their order. */
-export function alignedTo(model: Model, { columns, recipe }: Dataset): Model {
+export function alignedTo(model: Model, { columns, recipe }: Clustered): Model {
   if (recipe.kind !== model.input.kind || columns.length !== model.columns.length) {
     throw new DataError(
-      `The model clusters ${clustered(model.input.kind, model.columns)}, but these flags choose ` +
-        `${clustered(recipe.kind, columns)}. Leave them out, or name one column for each of the model's.`,
+      `The model clusters ${clustered(model.input, model.columns)}, but these flags choose ` +
+        `${clustered(recipe, columns)}. Leave them out, or name one column for each of the model's.`,
     );
   }
-  const order = columnOrder(model.columns, columns);
-  return order ? reordered(model, order) : model;
+  return matchedByName(model, { columns, recipe }) ?? model;
 }

@@ -7,7 +7,7 @@ import { addProfiles } from '../fit/profile.js';
 import { follow } from '../fit/series.js';
 import { fitSubclusters } from '../fit/subclusters.js';
 import type { Dataset } from '../input/dataset.js';
-import { MODEL_FORMAT, type SeriesResult } from '../result.js';
+import { isPlain, MODEL_FORMAT, NEWEST_MODEL_FORMAT, type SeriesResult } from '../result.js';
 import type { Space } from '../space/space.js';
 import type { Delivery } from './deliver.js';
 import type { KmeansOptions } from './options.js';
@@ -58,7 +58,10 @@ export async function fitSeries(
   const { dataset, context } = rows;
   const { keys, rows: counts, indexes } = dataset.groups as NonNullable<Dataset['groups']>;
   // Groups share the scaling of all rows, so that their centres and costs can be compared.
-  const scaling = dataset.recipe.kind === 'columns' ? (await rows.space({ distance, scale })).scaling : undefined;
+  const scaling =
+    dataset.recipe.kind === 'columns' || !isPlain(dataset.recipe)
+      ? (await rows.space({ distance, scale })).scaling
+      : undefined;
   const parts = new Parts(rows.splittable({ distance, scaling }), keys.length, context);
   for (const [at, batch] of dataset.batches.entries()) await parts.add(indexes[at], batch.load().used);
 
@@ -76,7 +79,7 @@ export async function fitSeries(
 
   const run = runReport(rows, dataset.loadedAt);
   const result: SeriesResult = {
-    format: MODEL_FORMAT,
+    format: isPlain(dataset.recipe) ? MODEL_FORMAT : NEWEST_MODEL_FORMAT,
     kind: 'series',
     by: String(settings.by),
     rows: dataset.rows,

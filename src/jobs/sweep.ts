@@ -5,7 +5,7 @@ import { suggestK } from '../fit/suggestion.js';
 import { fitSweep } from '../fit/sweep.js';
 import type { Input } from '../input/dataset.js';
 import { recordsNeeded } from '../output/files.js';
-import { MODEL_FORMAT, type SweepResult } from '../result.js';
+import type { SweepResult } from '../result.js';
 import { checkInput, checkOptions } from './check-options.js';
 import { Delivery } from './deliver.js';
 import { parseKList } from './k-list.js';
@@ -34,7 +34,7 @@ export async function sweep(input: Input, given: SweepOptions): Promise<SweepRes
     const report = runReport(rows, dataset.loadedAt);
     const runs = fits.map((fit, at) => ({ ...kmeansResult(space, fit, dataset.rows, report), scores: scores[at] }));
     const suggestion = suggestK(runs, oneCluster.sse, space.rows);
-    const result: SweepResult = { format: MODEL_FORMAT, kind: 'sweep', ...suggestion, runs, run: report };
+    const result: SweepResult = { format: runs[0].format, kind: 'sweep', ...suggestion, runs, run: report };
     const labels = await delivery.files(runs[ks.indexOf(result.suggested)], dataset, () => space, context);
     await delivery.pictures({ kind: 'sweep', result, space, histories: fits.map(({ history }) => history) }, context);
     return { ...result, ...labels };

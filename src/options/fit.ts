@@ -19,9 +19,9 @@ export const START = onSpark({
 
 export const FIT = onSpark({
   distance: fitting(
-    oneOf('great-circle', 'euclidean', 'chord'),
+    oneOf('great-circle', 'euclidean', 'chord', 'cosine'),
     'NAME',
-    'Default: great-circle for positions, euclidean for --columns.',
+    'Default: great-circle for positions, chord with --with, euclidean for --columns.',
   ),
   restarts: fitting(whole(1, 10_000), 'N', 'Start N times and keep the lowest cost.'),
   maxIter: fitting(whole(0, 1_000_000_000), 'N', 'At most N centre updates over all rows. Default 300.'),

@@ -15,6 +15,7 @@ import {
   values,
   whole,
 } from './declare.js';
+import { ATTRIBUTES, GEO_WEIGHT } from './mixed.js';
 
 const PRESETS = ['hail', 'devicestatus', 'dbpedia', 'flights', 'arcos', 'none'];
 
@@ -34,7 +35,8 @@ export const INPUT = onSpark({
     'The order of a bare pair in that column, or yx for a geometry that has latitude first.',
   ),
   zip: input(column, 'C', 'A column of US ZIP codes to use as the position.'),
-  columns: input(columns, 'a,b,c', 'Cluster these numeric columns instead of a position.'),
+  columns: input(columns, 'a,b,c', 'Cluster these columns of numbers, or of lists of numbers, instead of a position.'),
+  ...ATTRIBUTES,
   preset: input({ ...text, choices: PRESETS }, 'NAME', 'The dataset adapter. Recognised when left out.'),
   where: input(text, 'EXPR', `Keep matching rows, as in "SEVPROB > 0 and WSR_ID != 'KMHX'".`),
   weight: input(text, 'EXPR', `Each row's weight, as in "MAXSIZE * PROB".`),
@@ -58,4 +60,5 @@ export const INPUT = onSpark({
 /** What a saved model settles by itself, so that `predict` and `compare` do not take it. */
 export const FRAME = onSpark({
   scale: input(oneOf('none', 'minmax', 'standard'), 'NAME', 'How to scale --columns. Default none.'),
+  ...GEO_WEIGHT,
 });

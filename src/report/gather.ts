@@ -50,7 +50,7 @@ function viewOf({ name, model, history = [] }: Shown, viewpoint: Viewpoint, cell
 async function spreadOf(space: Space): Promise<Findings['spread']> {
   if (space.columns.length <= 2) return undefined;
   const { mean, deviations } = await space.moments();
-  return { mean: mean.center, deviation: deviations.map((value, at) => value / (space.scaling?.factor[at] || 1)) };
+  return { mean: mean.center, deviation: deviations };
 }
 
 /** Fits of the same rows, which share one grid unless their clusters overlap in the view. */

@@ -1,114 +1,72 @@
-// Chooses the frame: the scaling that was asked for, and the powers of two and digits that keep sums exact.
+// Chooses the frame: the groups of axes, their scaling, and the powers of two and digits that keep sums exact.
 import type { RunContext } from '../context.js';
 import type { Engine } from '../engine/kernel.js';
-import { DataError } from '../errors.js';
+import { DataError, UsageError } from '../errors.js';
 import type { Distance, ScaleMode } from '../options.js';
-import type { Scaling } from '../result.js';
+import type { Recipe, Scaling } from '../result.js';
 import { warnOfFillValues } from './fill-values.js';
-import type { Frame } from './kernel-frame.js';
+import {
+  categoryAxes,
+  type Framing,
+  framingOf,
+  LARGEST_VALUE,
+  numberAxes,
+  positionAxes,
+  weightFrame,
+} from './framing.js';
+import { axisGroup } from './kernel-frame.js';
 import { Passes, type Survey, survey } from './passes.js';
+import { fitScaling } from './scaling.js';
 
-/** Beyond this a weighted sum of squares could overflow. */
-const LARGEST_VALUE = 1e100;
-const LIMB_BITS = 46;
-const MOST_LIMBS = 8;
-/** What the least term of a sum keeps of its own precision. */
-const KEPT_BITS = 44;
+export type { Framing } from './framing.js';
+
 const UNEVEN_RANGES = 100;
 
-export interface Framing {
-  frame: Frame;
-  rows: number;
+export interface FrameOptions {
+  /** The recipe's own when left out: see `distanceOf`. */
+  distance?: Distance;
+  columns: readonly string[];
+  recipe: Recipe;
+  /** The scaling to work out from the rows. `none` warns of uneven ranges; leaving it out does not. */
+  scale?: ScaleMode;
+  /** A saved model's scaling, which wins over `scale`. */
   scaling?: Scaling;
-  /** The power of two between a scaled value and the kernel's point. */
-  prescale: number;
-  /** A point amid the data, in the kernel's coordinates. */
-  middle: number[];
 }
 
-/** The power of two that brings `largest` to between a half and one, as far as squares of it stay finite. */
-function shrinkFactor(largest: number, most = 2 ** 160): number {
-  let factor = 1;
-  while (largest * factor > 1) factor /= 2;
-  while (largest > 0 && largest * factor <= 0.5 && factor < most) factor *= 2;
-  return factor;
+export function distanceOf({ distance, recipe }: Pick<FrameOptions, 'distance' | 'recipe'>): Distance {
+  const mixesPosition = recipe.geoWeight !== undefined;
+  const allowed: Distance[] =
+    recipe.kind === 'columns'
+      ? ['euclidean', 'cosine']
+      : [...(mixesPosition ? [] : ['great-circle' as const]), 'chord', 'euclidean'];
+  const chosen = distance ?? recipe.distance ?? allowed[0];
+  if (allowed.includes(chosen)) return chosen;
+  const needs =
+    chosen === 'cosine' ? 'is for --columns' : mixesPosition ? 'is for a position alone' : 'needs positions';
+  throw new UsageError(`--distance ${chosen} ${needs}. Give ${allowed.join(' or ')}, or leave it out.`);
 }
 
-/** `least` is the least magnitude in the frame that must be told from zero. */
-function limbsFor(least: number): number {
-  return Math.min(MOST_LIMBS, Math.max(2, Math.ceil((KEPT_BITS - Math.log2(least)) / LIMB_BITS)));
-}
-
-function weightFrame(
-  { weighted, lightest, heaviest }: Survey,
-  leastValue: number,
-): Omit<Frame, 'metric' | 'offset' | 'factor'> {
-  if (heaviest === 0) throw new DataError('Every used row has a weight of zero. Check --weight.');
-  if (heaviest > LARGEST_VALUE) {
-    throw new DataError(`A weight of ${heaviest} is above the limit of ${LARGEST_VALUE}. Divide it in --weight.`);
-  }
-  const weightFactor = shrinkFactor(heaviest, 2 ** 1000);
-  return { weighted, weightFactor, limbs: limbsFor(leastValue * lightest * weightFactor) };
-}
-
-export async function framePositions(engine: Engine, distance: Distance): Promise<Framing> {
+async function framePositions(engine: Engine, distance: Distance): Promise<Framing> {
   const found = await survey(engine, false);
   const planar = distance === 'euclidean';
   const metric = planar ? 'degrees' : distance === 'chord' ? 'chord' : 'greatCircle';
   const prescale = planar ? 1 / 256 : 1;
-  return {
-    frame: { metric, offset: [0, 0], factor: [prescale, prescale], ...weightFrame(found, 2 ** -20) },
-    rows: found.rows,
-    prescale,
-    middle: planar ? [0, 0] : [0, 0, 0],
-  };
+  const { group, middle } = positionAxes(planar, prescale);
+  return { frame: { metric, groups: [group], ...weightFrame(found, 2 ** -20) }, rows: found.rows, prescale, middle };
 }
 
-function scaledFraming(found: Survey, scaling: Scaling | undefined): Framing {
-  const offset = scaling?.offset ?? Array.from(found.min, () => 0);
-  const factor = scaling?.factor ?? Array.from(found.min, () => 1);
-  const largest = Math.max(...factor.map((by, at) => (found.largest[at] + Math.abs(offset[at])) * Math.abs(by)));
-  if (!(largest <= LARGEST_VALUE)) {
-    throw new DataError(
-      `A scaled value reaches ${largest}, above the limit of ${LARGEST_VALUE}. Filter it with --where.`,
-    );
-  }
-  const prescale = shrinkFactor(largest);
-  const least = scaling ? 2 ** -20 : Math.min(...found.smallest, largest || 1);
-  return {
-    frame: {
-      metric: 'columns',
-      offset,
-      factor: factor.map((by) => by * prescale),
-      ...weightFrame(found, least * prescale),
-    },
-    rows: found.rows,
-    scaling,
-    prescale,
-    middle: factor.map((by, at) => (found.min[at] / 2 + found.max[at] / 2 - offset[at]) * by * prescale),
-  };
+async function frameDirections(engine: Engine, width: number): Promise<Framing> {
+  const found = await survey(engine, false);
+  const groups = [axisGroup('unitLength', 0, new Array(width).fill(1))];
+  const frame = { metric: 'cosine' as const, groups, ...weightFrame(found, 2 ** -20) };
+  return { frame, rows: found.rows, prescale: 1, middle: new Array(width).fill(0) };
 }
 
-const inverse = (spread: number): number => (Number.isFinite(1 / spread) ? 1 / spread : 0);
-
-async function fitScaling(engine: Engine, found: Survey, mode: Scaling['mode']): Promise<Scaling> {
-  const offset = Array.from(found.min);
-  const minmax: Scaling = { mode, offset, factor: offset.map((min, at) => inverse(found.max[at] - min)) };
-  if (mode === 'minmax') return minmax;
-  // Moments of the min-max values are equally accurate for every column, whatever its units.
-  const { frame, prescale, middle } = scaledFraming(found, minmax);
-  const { mean, variance } = await new Passes(engine, frame).moments(middle);
-  const range = (at: number): number => (found.max[at] - found.min[at]) / prescale;
-  return {
-    mode,
-    offset: offset.map((min, at) => min + mean[at] * range(at)),
-    factor: offset.map((_, at) => inverse(Math.sqrt(variance[at]) * range(at))),
-  };
-}
-
-function warnOfUnevenRanges({ min, max }: Survey, columns: readonly string[], context: RunContext): void {
-  const ranges = columns
-    .map((name, at) => ({ name, range: max[at] - min[at] }))
+function warnOfUnevenRanges({ min, max }: Survey, { columns, recipe }: FrameOptions, context: RunContext): void {
+  const ranges = [
+    ...columns.map((name, at) => ({ name, range: max[at] - min[at] })),
+    ...(recipe.categories ?? []).map(({ column, values }) => ({ name: column, range: Number(values.length > 1) })),
+  ]
     .filter(({ range }) => range > 0)
     .sort((a, b) => a.range - b.range);
   const [narrow, wide] = [ranges[0], ranges[ranges.length - 1]];
@@ -120,12 +78,9 @@ function warnOfUnevenRanges({ min, max }: Survey, columns: readonly string[], co
   );
 }
 
-export async function frameColumns(
-  engine: Engine,
-  columns: readonly string[],
-  scale: ScaleMode | Scaling | undefined,
-  context: RunContext,
-): Promise<Framing> {
+/** The numeric columns start at `first`. They are looked over for fill values when a scaling is to be chosen. */
+async function surveyColumns(engine: Engine, options: FrameOptions, first: number, context: RunContext): Promise<Survey> {
+  const { columns, scale, scaling } = options;
   const found = await survey(engine, true);
   const huge = found.largest.findIndex((value) => value > LARGEST_VALUE);
   if (huge >= 0) {
@@ -134,14 +89,34 @@ export async function frameColumns(
         'If it stands for a missing value, filter it with --where.',
     );
   }
-  if (typeof scale === 'object') return scaledFraming(found, scale);
   const unscaled = () => {
-    const { frame, prescale } = scaledFraming(found, undefined);
+    const { frame, prescale } = framingOf(found, [numberAxes(found, first, columns.length)]);
     return { passes: new Passes(engine, frame), prescale };
   };
-  if (scale) await warnOfFillValues(found, columns, unscaled, context);
-  if (scale === 'none') warnOfUnevenRanges(found, columns, context);
-  if (scale === 'none' || scale === undefined) return scaledFraming(found, undefined);
-  weightFrame(found, 1);
-  return scaledFraming(found, await fitScaling(engine, found, scale));
+  const ends = { min: found.min.subarray(first), max: found.max.subarray(first) };
+  if (scale && !scaling) await warnOfFillValues(ends, columns.slice(first), unscaled, context);
+  return found;
+}
+
+async function frameColumns(engine: Engine, options: FrameOptions, context: RunContext): Promise<Framing> {
+  const { columns, recipe, scale } = options;
+  const found = await surveyColumns(engine, options, 0, context);
+  let { scaling } = options;
+  if (!scaling && scale === 'none') warnOfUnevenRanges(found, options, context);
+  else if (!scaling && scale) scaling = await fitScaling(engine, found, scale as Scaling['mode'], 0, columns.length);
+  const numbers = columns.length > 0 ? [numberAxes(found, 0, columns.length, scaling)] : [];
+  const categories = (recipe.categories ?? []).flatMap((category, at) =>
+    categoryAxes(category, columns.length + at, 1),
+  );
+  return { ...framingOf(found, [...numbers, ...categories]), scaling };
+}
+
+export async function chooseFraming(engine: Engine, options: FrameOptions, context: RunContext): Promise<Framing> {
+  const { columns, recipe } = options;
+  const distance = distanceOf(options);
+  if (distance === 'cosine') return frameDirections(engine, columns.length);
+  if (recipe.kind === 'columns') return frameColumns(engine, options, context);
+  if (recipe.geoWeight === undefined) return framePositions(engine, distance);
+  const { frameMixed } = await import('./mixed-frame.js');
+  return frameMixed(engine, await surveyColumns(engine, options, 2, context), options, distance === 'euclidean');
 }

@@ -1,14 +1,25 @@
-// The frame as the kernel is given it. crates/kernel/src/rows/frame.rs is the other side.
-import { choice, count, flag, list, number, record } from '../engine/fields.js';
+// The frame as the kernel is given it. crates/kernel/src/rows/frame.rs and axes.rs are the other side.
+import { choice, count, flag, list, listOf, number, record } from '../engine/fields.js';
 
-export const METRIC = choice('greatCircle', 'chord', 'degrees', 'columns');
+export const METRIC = choice('greatCircle', 'chord', 'degrees', 'columns', 'cosine');
+const AXIS_KIND = choice('linear', 'degrees', 'sphere', 'unitLength', 'oneHot', 'noneOf');
+
+/** Some axes of a point, made from a row's columns from `column` on. */
+export interface AxisGroup {
+  kind: ReturnType<typeof AXIS_KIND.read>;
+  column: number;
+  /** One for each axis. It keeps the coordinates within [-1, 1]. */
+  factor: number[];
+  /** For `linear` and `degrees`, where a coordinate is `(value - offset) * factor`. */
+  offset: number[];
+  /** For `oneHot`, which has an axis for each code, and `noneOf`, which has one for all other codes. */
+  codes: number[];
+}
 
 /** How the kernel makes points of rows. It comes with every request, so an engine holds no settings. */
 export interface Frame {
   metric: ReturnType<typeof METRIC.read>;
-  /** Off the sphere a point is `(value - offset) * factor`, within [-1, 1]. */
-  offset: number[];
-  factor: number[];
+  groups: AxisGroup[];
   weighted: boolean;
   /** A power of two that brings every weight to 1 or less. */
   weightFactor: number;
@@ -18,13 +29,31 @@ export interface Frame {
 
 export const FRAME = record({
   metric: METRIC,
-  offset: list,
-  factor: list,
+  groups: listOf(record({ kind: AXIS_KIND, column: count, factor: list, offset: list, codes: list })),
   weighted: flag,
   weightFactor: number,
   limbs: count,
 });
 
+export function axisGroup(
+  kind: AxisGroup['kind'],
+  column: number,
+  factor: number[],
+  { offset = [], codes = [] }: Partial<Pick<AxisGroup, 'offset' | 'codes'>> = {},
+): AxisGroup {
+  return { kind, column, factor, offset, codes };
+}
+
+export const rescaled = (group: AxisGroup, by: number): AxisGroup => ({
+  ...group,
+  factor: group.factor.map((factor) => factor * by),
+});
+
 export const onSphere = ({ metric }: Pick<Frame, 'metric'>): boolean => metric === 'greatCircle' || metric === 'chord';
 
-export const dimsOf = (frame: Frame): number => (onSphere(frame) ? 3 : frame.offset.length);
+/** Whether a centre is its cluster's mean brought to a length of 1. */
+export const hasUnitCenters = ({ metric }: Pick<Frame, 'metric'>): boolean =>
+  metric === 'greatCircle' || metric === 'cosine';
+
+export const dimsOf = ({ groups }: Pick<Frame, 'groups'>): number =>
+  groups.reduce((sum, { factor }) => sum + factor.length, 0);

@@ -1,27 +1,19 @@
 // An engine's rows under one distance and scaling. Everything here takes and gives a result's units.
+
 import type { RunContext } from '../context.js';
 import type { Engine, Kernel } from '../engine/kernel.js';
-import { DataError, UsageError } from '../errors.js';
-import type { Distance, ScaleMode } from '../options.js';
+import type { Distance } from '../options.js';
 import type { Recipe, Scaling, Unit } from '../result.js';
-import { type Framing, frameColumns, framePositions } from './frame.js';
+import { chooseFraming, distanceOf, type FrameOptions, type Framing } from './frame.js';
 import { type Center, Geometry } from './geometry.js';
+import type { LabelledGrid } from './labelled-grid.js';
 import { Passes, type WeightedPoints } from './passes.js';
 import { ASSIGN, SILHOUETTE } from './requests.js';
 import { type Summary, type SummaryKind, summarize } from './summary.js';
 
 export type { Center } from './geometry.js';
 
-export interface SpaceOptions {
-  /** Great-circle for positions and Euclidean for columns when left out. */
-  distance?: Distance;
-  columns: readonly string[];
-  recipe: Recipe;
-  /** The scaling to work out from the rows. `none` warns of uneven ranges; leaving it out does not. */
-  scale?: ScaleMode;
-  /** A saved model's scaling, which wins over `scale`. */
-  scaling?: Scaling;
-}
+export type SpaceOptions = FrameOptions;
 
 export interface ClusterStatistics {
   size: number;
@@ -66,6 +58,8 @@ export class Space {
   readonly scaling?: Scaling;
   readonly rows: number;
   readonly weighted: boolean;
+  /** True for a position with other columns, and with categories. Clusters then overlap on a map or a plane. */
+  readonly isMixed: boolean;
   readonly geometry: Geometry;
   /** The same rows in the kernel's coordinates, for the Lloyd loop and the search. */
   readonly passes: Passes;
@@ -83,31 +77,39 @@ export class Space {
     readonly context: RunContext,
   ) {
     this.distance = options.distance;
-    this.unit = options.recipe.kind === 'columns' ? 'none' : options.distance === 'euclidean' ? 'deg' : 'km';
+    const { kind, geoWeight, categories } = options.recipe;
+    this.isMixed = geoWeight !== undefined || categories !== undefined;
+    this.unit = kind === 'columns' || this.isMixed ? 'none' : options.distance === 'euclidean' ? 'deg' : 'km';
     this.columns = [...options.columns];
     this.recipe = options.recipe;
     this.scaling = framing.scaling;
     this.rows = framing.rows;
     this.weighted = framing.frame.weighted;
-    this.geometry = new Geometry(kernel, framing);
+    this.geometry = new Geometry(kernel, framing, categories);
     this.passes = new Passes(engine, framing.frame);
   }
 
-  /** The weighted mean of all rows, and each axis's standard deviation after scaling (x, y, z on the sphere). */
-  async moments(): Promise<{ mean: Center; deviations: number[] }> {
+  #axisMoments(): ReturnType<Passes['moments']> {
     this.#moments ??= this.passes.moments(this.framing.middle);
-    const { mean, variance } = await this.#moments;
-    const { length } = this.geometry;
+    return this.#moments;
+  }
+
+  /** The weighted mean of all rows, and each column's standard deviation in its own units (0 on the sphere). */
+  async moments(): Promise<{ mean: Center; deviations: number[] }> {
+    const { mean, variance } = await this.#axisMoments();
     return {
       mean: this.geometry.toCenters(mean)[0],
-      deviations: Array.from(variance, (value) => Math.sqrt(value) * length),
+      deviations: this.geometry.columnAxes.map((of) => (of?.factor ? Math.sqrt(variance[of.axis]) / of.factor : 0)),
     };
   }
 
   /** The root mean squared straight distance of the rows from their mean. */
   async spread(): Promise<number> {
     const squared = (values: Iterable<number>): number => [...values].reduce((sum, value) => sum + value * value, 0);
-    if (this.unit !== 'km') return Math.sqrt(squared((await this.moments()).deviations));
+    if (this.unit !== 'km') {
+      const { variance } = await this.#axisMoments();
+      return Math.sqrt(variance.reduce((sum, value) => sum + value, 0)) * this.geometry.length;
+    }
     // For unit vectors the mean alone tells it, and the block tree holds that already.
     const { points } = await this.passes.step(Float64Array.of(0, 0, 1));
     return Math.sqrt(Math.max(0, 1 - squared(points))) * this.geometry.length;
@@ -115,7 +117,8 @@ export class Space {
 
   /** The number of distinct points that have weight, counted up to `limit`. */
   distinct(limit: number): Promise<number> {
-    return this.passes.distinct(limit);
+    const { deciding } = this.framing;
+    return (deciding ? new Passes(this.engine, deciding) : this.passes).distinct(limit);
   }
 
   /** In the kernel's coordinates. The last one is kept, so restarts and sweeps share it. */
@@ -168,17 +171,30 @@ export class Space {
     centers: readonly Center[],
     maxCells: number,
   ): Promise<Grid & { labels: Uint16Array }> {
-    const view = { axes: axes.flatMap((axis) => Array.from(axis)), centers: this.geometry.toPoints(centers) };
+    const { dims, columnAxes, length } = this.geometry;
+    const directions = axes.map((parts) => {
+      const direction = new Array<number>(dims).fill(0);
+      for (const [column, of] of columnAxes.entries()) if (of) direction[of.axis] = parts[column];
+      return direction;
+    });
+    // The kernel need not shift a column as the scaling does.
+    const origin = this.scaling ? this.geometry.toPoints([{ center: this.scaling.offset }]) : new Float64Array(dims);
+    const shifts = directions.map((direction) => direction.reduce((sum, part, at) => sum + part * origin[at], 0));
+    const view = { axes: directions.flat(), centers: this.geometry.toPoints(centers) };
     const { points, weights, rows, side } = await this.passes.grid(maxCells, true, view);
-    const { length } = this.geometry;
     return {
       length: rows.length,
-      values: [0, 1].map((axis) => rows.map((_, cell) => points[3 * cell + axis] * length)),
+      values: [0, 1].map((axis) => rows.map((_, cell) => (points[3 * cell + axis] - shifts[axis]) * length)),
       labels: Uint16Array.from(rows, (_, cell) => points[3 * cell + 2]),
       weights,
       rows,
       side: side * length,
     };
+  }
+
+  /** Every row, binned by its first two columns with the other rows of its cluster. For a space that `isMixed`. */
+  async labelledGrid(centers: readonly Center[], maxCells: number): Promise<LabelledGrid> {
+    return (await import('./labelled-grid.js')).labelledGrid(this.passes, this.geometry.toPoints(centers), maxCells);
   }
 
   /** Up to `count` rows drawn uniformly, in input order. Their weights add up to about that of all rows. */
@@ -238,14 +254,6 @@ export async function openSpace(
   options: SpaceOptions,
   context: RunContext,
 ): Promise<Space> {
-  const positions = options.recipe.kind === 'position';
-  const distance = options.distance ?? (positions ? 'great-circle' : 'euclidean');
-  if (!positions && distance !== 'euclidean') {
-    throw new UsageError(`--distance ${distance} needs positions. Columns are clustered by Euclidean distance only.`);
-  }
-  const framing = positions
-    ? await framePositions(engine, distance)
-    : await frameColumns(engine, options.columns, options.scaling ?? options.scale, context);
-  if (framing.rows === 0) throw new DataError('There are no usable rows to cluster.');
-  return new Space(engine, kernel, framing, { ...options, distance }, context);
+  const framing = await chooseFraming(engine, options, context);
+  return new Space(engine, kernel, framing, { ...options, distance: distanceOf(options) }, context);
 }

@@ -96,6 +96,7 @@ function printablePlan(plan: Plan): Plan {
     warnings: [],
     names: names.map(printable),
     features: features?.map(shown),
+    attributes: plan.attributes?.map(shown),
     position:
       position && 'values' in position ? { values: [shown(position.values[0]), shown(position.values[1])] } : position,
   };

@@ -20,6 +20,7 @@ const KNOWN_PLAN_FIELDS: readonly string[] = [
   'scale',
   'features',
   'position',
+  'attributes',
   'drop',
   'where',
   'bbox',
@@ -102,6 +103,7 @@ export function checkTable(planned: PlannedTable, bytes: number): void {
   if (plan.position && 'zip' in plan.position) {
     throw unreadableBySpark(name, 'has ZIP codes for positions', 'Give --lat and --lon');
   }
+  if (plan.categories) throw new UsageError(`--categories does not run on Spark. Use columns of numbers, ${LOCAL}.`);
   const unknown = unknownStep(plan);
   if (unknown)
     throw new UsageError(`Reading ${name} needs "${unknown}", which does not run on Spark. Leave out --engine spark.`);

@@ -1,9 +1,9 @@
 // What a converted file remembers. It is one JSON value in the Arrow schema's metadata.
 import { DataError } from '../errors.js';
 import type { ScaleMode } from '../options.js';
-import type { Recipe, RowCounts } from '../result.js';
+import { isPlain, type Recipe, type RowCounts, widthOf } from '../result.js';
 
-export const LAYOUT_FORMAT = 1;
+const NEWEST_FORMAT = 2;
 export const LAYOUT_KEY = 'geocluster';
 export const SOURCE_ROW = 'source_row';
 
@@ -11,9 +11,10 @@ export interface Layout {
   format: number;
   /** The result's `columns`: `['lat', 'lon']` for positions. */
   columns: string[];
+  /** The values of its categories are known last, as `rows` is. */
   recipe: Recipe;
   scale: ScaleMode;
-  /** The Float64 fields that hold the clustered values, one for each of `columns`. */
+  /** The Float64 fields that hold the clustered values, one for each of `columns`, and then each category's codes. */
   pointFields: string[];
   /** The `--weight` expression, and the Float64 field that holds its values. */
   weight?: { expression: string; field: string };
@@ -26,8 +27,11 @@ export interface Layout {
   credit?: string;
 }
 
+/** A reader of format 1 would misread attributes, categories and the cosine distance. */
+export const layoutFormat = (recipe: Recipe): number => (isPlain(recipe) ? 1 : NEWEST_FORMAT);
+
 export function layoutMetadata(layout: Omit<Layout, 'format'>): Map<string, string> {
-  return new Map([[LAYOUT_KEY, JSON.stringify({ format: LAYOUT_FORMAT, ...layout })]]);
+  return new Map([[LAYOUT_KEY, JSON.stringify({ format: layoutFormat(layout.recipe), ...layout })]]);
 }
 
 const isNames = (value: unknown): value is string[] =>
@@ -38,13 +42,24 @@ function addsUp({ read, used, filtered, rejected }: RowCounts): boolean {
   return [read, used, filtered, rejected].every(isCount) && read === used + filtered + rejected;
 }
 
+function isRecipe({ recipe, columns }: Layout): boolean {
+  const { kind, geoWeight, categories = [], distance } = Object(recipe) as Recipe;
+  const isCategories =
+    Array.isArray(categories) && categories.every((one) => isNames([one?.column]) && isNames(one.values));
+  if (!isCategories) return false;
+  const width = widthOf({ columns, recipe: { kind, categories } });
+  if (kind === 'columns') return width > 0 && geoWeight === undefined && (distance ?? 'cosine') === 'cosine';
+  const isShare = typeof geoWeight === 'number' && geoWeight >= 0 && geoWeight <= 1;
+  return kind === 'position' && !distance && columns.length >= 2 && (width > 2 ? isShare : geoWeight === undefined);
+}
+
 function isSound(layout: Layout): boolean {
   const { columns, recipe, scale, pointFields, weight, sourceRowField, addedFields, rows, credit } = layout;
   return (
-    layout.format === LAYOUT_FORMAT &&
     [columns, pointFields, addedFields, [sourceRowField, credit ?? '']].every(isNames) &&
-    columns.length === pointFields.length &&
-    (recipe?.kind === 'position' ? columns.length === 2 : recipe?.kind === 'columns' && columns.length > 0) &&
+    isRecipe(layout) &&
+    layout.format === layoutFormat(recipe) &&
+    widthOf(layout) === pointFields.length &&
     ['none', 'minmax', 'standard'].includes(scale) &&
     (weight === undefined || isNames([weight?.expression, weight?.field])) &&
     (rows === undefined || (rows !== null && addsUp(rows)))
@@ -59,9 +74,9 @@ export function readLayout(metadata: ReadonlyMap<string, string> | undefined, na
   try {
     layout = JSON.parse(stored);
   } catch {}
-  if (layout && layout.format > LAYOUT_FORMAT) {
+  if (layout && layout.format > NEWEST_FORMAT) {
     throw new DataError(
-      `${name} has format ${layout.format}, and this geocluster reads up to format ${LAYOUT_FORMAT}. ` +
+      `${name} has format ${layout.format}, and this geocluster reads up to format ${NEWEST_FORMAT}. ` +
         'Upgrade geocluster, or convert the original again.',
     );
   }

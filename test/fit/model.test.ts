@@ -26,7 +26,7 @@ test('a model saved with a byte-order mark or as UTF-16 opens', async () => {
 test.each([
   ['not whole JSON', text.slice(0, 200)],
   ['no "format"', '[]'],
-  ['newer than this version', { format: 2 }],
+  ['newer than this version', { format: 3 }],
   ['one fit per --by group', { kind: 'series' }],
   ['"distance" is "taxi", which is not one of', { distance: 'taxi' }],
   ['no "distance"', { distance: undefined }],

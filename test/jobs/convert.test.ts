@@ -142,7 +142,7 @@ describe('the stored format', () => {
 
   test('a later version and damaged metadata are refused by name', () => {
     const read = (json) => () => readLayout(new Map([['geocluster', json]]), 'a.arrow');
-    expect(read('{"format":2}')).toThrow(/a.arrow has format 2.*Upgrade/);
+    expect(read('{"format":3}')).toThrow(/a.arrow has format 3.*Upgrade/);
     for (const json of ['{', 'null', '{"format":1}']) expect(read(json)).toThrow(/a.arrow is damaged/);
   });
 });

@@ -61,7 +61,7 @@ impl<'a> Shard<'a> {
     }
 
     pub(crate) fn check_frame(&self, frame: &Frame) -> Result<()> {
-        ensure(frame.width() == self.width, "a frame for another number of columns")
+        ensure(frame.width() <= self.width, "a frame for more columns than the rows have")
     }
 
     /// Sorts what may be sorted, and returns how many of the first batches are in curve order.
@@ -94,7 +94,8 @@ impl<'a> Shard<'a> {
         if let Some(index) = self.index.take_if(|index| index.frame == *frame) {
             return Ok(self.index.insert(index));
         }
-        let ordered = self.arrange(workers)?;
+        // A tree holds 3 axes, and few columns can make more.
+        let ordered = if frame.dims() <= 3 { self.arrange(workers)? } else { 0 };
         let layout = Layout::for_means(frame, frame.dims(), &[]);
         let trees = map(workers, self.units.iter(), |Unit { batch, rows }| {
             let build = || Tree::build(&mut Tile::new(self.level, frame), &layout, &self.batches[*batch], rows.clone());

@@ -1,5 +1,7 @@
 // Runs a tree over columns, a block of rows at a time so that intermediate results stay in the cache.
 import type { Column, NumberColumn, TextColumn } from '../../table/column.js';
+import { listElements } from '../../table/number-lists.js';
+import { categoryCodes } from '../rows/category-cells.js';
 import { type ExpressionFunction, FUNCTIONS } from './functions.js';
 import type { Arithmetic, Comparison } from './parse.js';
 import { textTest } from './text-tests.js';
@@ -86,9 +88,14 @@ function filling<Values>(out: Values, fill: (out: Values, start: number, count: 
   };
 }
 
+function columnValues(tree: Extract<Quantity, { request: number }>, column: Column): Float64Array {
+  if (tree.kind === 'column') return (column as NumberColumn).values;
+  return tree.kind === 'code' ? categoryCodes(column) : listElements(column, tree.length)[tree.index];
+}
+
 function quantityBlock(tree: Quantity, columnOf: ColumnOf, size: number): Block<Float64Array> {
-  if (tree.kind === 'column') {
-    const { values } = columnOf(tree.request) as NumberColumn;
+  if ('request' in tree) {
+    const values = columnValues(tree, columnOf(tree.request));
     return (start, count) => values.subarray(start, start + count);
   }
   const scratch = new Float64Array(size);
@@ -170,7 +177,7 @@ function collect<Values extends Float64Array | Uint8Array>(block: Block<Values>,
 
 /** A bare column comes back as it is, not as a copy. */
 export function evaluateQuantity(tree: Quantity, columnOf: ColumnOf, length: number): Float64Array {
-  if (tree.kind === 'column') return (columnOf(tree.request) as NumberColumn).values;
+  if ('request' in tree) return columnValues(tree, columnOf(tree.request));
   return collect(quantityBlock(tree, columnOf, Math.min(length, BLOCK_ROWS)), new Float64Array(length));
 }
 

@@ -6,6 +6,10 @@ import type { Arithmetic, Comparison } from './parse.js';
 export type Quantity =
   | { kind: 'constant'; value: number }
   | { kind: 'column'; request: number }
+  /** A category's code for the cell. */
+  | { kind: 'code'; request: number }
+  /** One number of a list of `length`. */
+  | { kind: 'element'; request: number; index: number; length: number }
   | { kind: 'arithmetic'; operator: Arithmetic; parts: [Quantity, Quantity] }
   | { kind: 'call'; name: FunctionName; parts: Quantity[] }
   /** 1 where the condition holds, 0 where it does not. */

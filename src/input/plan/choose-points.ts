@@ -1,88 +1,200 @@
 // What is clustered. Flags come first, then a model to match, what a converted file remembers, the preset, and guesses.
 import { DataError, UsageError } from '../../errors.js';
-import type { InputOptions, ScaleMode } from '../../options.js';
+import type { ColumnRef, InputOptions, ScaleMode } from '../../options.js';
 import type { Recipe } from '../../result.js';
-import { countOf, formatCount, listOf } from '../../text/wording.js';
+import { countOf, listOf } from '../../text/wording.js';
 import type { Needs } from '../dataset.js';
 import { bindQuantity } from '../expression/bind.js';
-import { nameKey } from '../field-lookup.js';
 import type { InputTable } from '../open-table.js';
+import { type ChosenCategory, chooseCategories } from './choose-categories.js';
 import { type ChosenPosition, choosePosition, givesPosition } from './choose-position.js';
+import { asNamed, NumberColumns, namesIn, sameNames } from './number-columns.js';
 import type { Plan, Value } from './plan.js';
 import type { Requests } from './requests.js';
 
-export const MAX_COLUMNS = 1024;
+export const DEFAULT_GEO_WEIGHT = 0.5;
 
-export type Points = Pick<Plan, 'columns' | 'recipe' | 'scale' | 'features'> & { chosen?: ChosenPosition };
+export type Points = Pick<Plan, 'columns' | 'recipe' | 'scale' | 'features' | 'attributes' | 'categories'> & {
+  chosen?: ChosenPosition;
+};
 type Model = NonNullable<Needs['model']>;
+type Refs = readonly ColumnRef[] | string;
 
-const sameNames = (a: readonly string[], b: readonly string[]): boolean =>
-  a.length === b.length && a.every((name, index) => nameKey(name) === nameKey(b[index]));
+interface Choosing {
+  table: InputTable;
+  requests: Requests;
+  options: InputOptions;
+  /** A saved model or the first of several inputs. `wantedBy` says which. */
+  model?: Model;
+  wantedBy: string;
+}
+
+/** Numeric columns that a table brings by itself. */
+interface OwnColumns {
+  columns: string[];
+  scale: ScaleMode;
+  bind(): Value[];
+}
 
 function kindOf({ input, columns }: Model): Recipe['kind'] {
   return input?.kind ?? (sameNames(columns, ['lat', 'lon']) ? 'position' : 'columns');
 }
 
-function wantedKind(table: InputTable, options: InputOptions, model?: Model): Recipe['kind'] {
-  const given = options.columns !== undefined ? 'columns' : givesPosition(options) ? 'position' : undefined;
+/** `none` stands for no column, unless one has that name. */
+const isNone = (refs: Refs | undefined, { requests }: Choosing): boolean =>
+  refs !== undefined && sameNames(namesIn(refs), ['none']) && requests.lookup.find('none') === undefined;
+
+function wantedKind(choosing: Choosing): Recipe['kind'] {
+  const { table, options, model } = choosing;
+  const mixes = options.with !== undefined ? '--with' : options.geoWeight !== undefined ? '--geo-weight' : undefined;
+  if (mixes && options.columns !== undefined) {
+    throw new UsageError(`${mixes} is for a position, and --columns is instead of one. Give --with or --columns.`);
+  }
+  const given = options.columns !== undefined ? 'columns' : mixes || givesPosition(options) ? 'position' : undefined;
   if (model && given && given !== kindOf(model)) {
     const [has, flags] =
-      given === 'columns' ? ['positions', '--columns'] : [listOf(model.columns), 'the position flags'];
+      given === 'columns'
+        ? ['positions', '--columns']
+        : [listOf(model.columns) || 'categories', mixes ?? 'the position flags'];
     throw new UsageError(`The model is of ${has}, and the rows must be too. Leave out ${flags}.`);
   }
   const remembered = table.converted?.recipe.kind ?? (table.preset?.features ? 'columns' : 'position');
   return given ?? (model ? kindOf(model) : remembered);
 }
 
-/** The features that the table brings by itself. */
-function ownFeatures({ converted, preset }: InputTable, requests: Requests) {
-  if (converted?.recipe.kind === 'columns') {
-    const { columns, scale, pointFields } = converted;
-    const stored = (name: string): Value => requests.value(requests.lookup.require(name, 'its metadata'));
-    return { columns, scale, bind: () => pointFields.map(stored) };
+/** What a converted file of this kind remembers after its position, or a preset's features. */
+function ownColumns(
+  { table: { converted, preset }, requests }: Choosing,
+  kind: Recipe['kind'],
+): OwnColumns | undefined {
+  if (converted?.recipe.kind === kind) {
+    const first = kind === 'position' ? 2 : 0;
+    const columns = converted.columns.slice(first);
+    const stored = (name: string, at: number): Value => ({
+      ...requests.value(requests.lookup.require(converted.pointFields[first + at], 'its metadata')),
+      name,
+    });
+    return { columns, scale: converted.scale, bind: () => columns.map(stored) };
   }
-  if (!preset?.features) return undefined;
+  if (kind === 'position' || !preset?.features) return undefined;
   const entries = Object.entries(preset.features);
   const bind = (): Value[] => entries.map(([name, source]) => ({ name, tree: bindQuantity(source, name, requests) }));
   return { columns: Object.keys(preset.features), scale: preset.scale ?? 'none', bind };
 }
 
-/** Where either side has no header, the columns are matched by their place. */
-function modelFields(table: InputTable, { lookup }: Requests, { columns }: Model, wantedBy: string): number[] {
-  const isNumbered = columns.every((name) => /^column_\d+$/.test(name));
-  if (!table.named && !isNumbered && table.fields.length === columns.length) return columns.map((_, field) => field);
-  const hint = ' If it has another name here, give --columns.';
-  return columns.map(
-    (name) => lookup.find(name) ?? lookup.require(isNumbered ? Number(name.slice(7)) : name, wantedBy, hint),
+/** The values of --columns or of --with. `own` is set when they are the ones that the table brings. */
+function chooseNumbers(choosing: Choosing, kind: Recipe['kind']): { values: Value[]; own?: OwnColumns } {
+  const { table, requests, options, model, wantedBy } = choosing;
+  const [flag, refs] = kind === 'position' ? ['--with', options.with] : ['--columns', options.columns];
+  const wanted = model?.columns.slice(kind === 'position' ? 2 : 0);
+  const asked = isNone(refs, choosing) ? [] : refs === undefined ? wanted : namesIn(refs);
+  const found = ownColumns(choosing, kind);
+  const isOwn = found && (!asked || sameNames(asked, found.columns) || sameNames(asked, asNamed(found.columns)));
+  const numbers = new NumberColumns(table, requests, options.where !== undefined);
+  let values: Value[] = [];
+  if (isOwn) values = found.bind();
+  else if (asked?.length)
+    values = refs === undefined ? numbers.following(asked, wantedBy, flag) : numbers.named(refs, flag);
+  else if (Array.isArray(refs) && refs.length === 0) numbers.named(refs, flag);
+  if (wanted && values.length !== wanted.length) {
+    const has = `${countOf(wanted.length, 'column')}${wanted.length > 0 ? ` (${listOf(wanted)})` : ''}`;
+    const beside = kind === 'position' ? ' beside its position' : '';
+    throw new DataError(`The model has ${has}${beside}, but ${flag} names ${values.length}.`);
+  }
+  return { values, own: isOwn ? found : undefined };
+}
+
+/** `earlier` is the recipe whose choices hold where no flag says otherwise. */
+function categoriesOf(choosing: Choosing, earlier: Recipe | undefined): ChosenCategory[] {
+  const { table, requests, options, model, wantedBy } = choosing;
+  const { categories = earlier?.categories?.map(({ column }) => column) } = options;
+  const refs = isNone(options.categories, choosing) ? undefined : categories;
+  const asker = options.categories === undefined ? wantedBy : '--categories';
+  return chooseCategories(table, requests, refs, asker, model && (model.input?.categories ?? []));
+}
+
+/** `points` with what stands beside its position or columns. */
+function beside(points: Points, numbers: Value[], categories: ChosenCategory[]): Points {
+  if (numbers.length + categories.length === 0) return points;
+  const attributes = [...numbers, ...categories.map(({ codes }) => codes)];
+  const columns = [...points.columns, ...numbers.map(({ name }) => name)];
+  if (categories.length === 0) return { ...points, columns, attributes };
+  const recipe = { ...points.recipe, categories: categories.map(({ category }) => category) };
+  return { ...points, columns, attributes, recipe, categories: categories.map(({ plan }) => plan) };
+}
+
+function positionPoints(choosing: Choosing): Points {
+  const { table, requests, options, model } = choosing;
+  if (options.distance === 'cosine') {
+    throw new UsageError('--distance cosine is for --columns. Give those, or leave it out to cluster positions.');
+  }
+  const chosen = choosePosition(table, requests, options, model?.input);
+  const { geoWeight: _, categories: __, ...recipe } = chosen.recipe;
+  const earlier = model
+    ? model.input
+    : table.converted?.recipe.kind === 'position'
+      ? table.converted.recipe
+      : undefined;
+  const { values } = chooseNumbers(choosing, 'position');
+  const bare: Points = { columns: ['lat', 'lon'], recipe, scale: 'none', chosen };
+  const points = beside(bare, values, categoriesOf(choosing, earlier));
+  if (values.length > 0 && (options.scale ?? 'standard') !== 'standard') {
+    throw new UsageError(`--with standardises each column, so --scale ${options.scale} cannot apply. Leave it out.`);
+  }
+  if (values.length === 0 && (options.scale ?? 'none') !== 'none') {
+    throw new UsageError('--scale is for --columns. Positions are not scaled: leave it out, or give --columns.');
+  }
+  if (points.attributes) {
+    const geoWeight = options.geoWeight ?? earlier?.geoWeight ?? DEFAULT_GEO_WEIGHT;
+    return { ...points, recipe: { ...points.recipe, geoWeight } };
+  }
+  if (options.geoWeight === undefined) return points;
+  throw new UsageError('--geo-weight weighs the position against other columns. Name them in --with or --categories.');
+}
+
+function withCosine(points: Points, { scale = 'none' }: InputOptions): Points {
+  if (points.categories) {
+    throw new UsageError(
+      '--distance cosine is for numbers only, and does not take --categories. Leave one of them out.',
+    );
+  }
+  if (scale === 'none') return { ...points, scale, recipe: { ...points.recipe, distance: 'cosine' } };
+  throw new UsageError(
+    `--distance cosine gives every row one length, and does not take --scale ${scale}. Leave it out.`,
   );
 }
 
-function chooseFeatures(
-  table: InputTable,
-  requests: Requests,
-  options: InputOptions,
-  model: Model | undefined,
-  wantedBy: string,
-) {
-  const own = ownFeatures(table, requests);
-  const asked = options.columns === undefined ? model?.columns : [options.columns].flat().join(',').split(',');
-  if (own && (!asked || sameNames(asked, own.columns))) return { ...own, features: own.bind() };
-  const fields =
-    options.columns === undefined
-      ? modelFields(table, requests, model as Model, wantedBy)
-      : requests.lookup.requireAll(options.columns, '--columns');
-  if (fields.length === 0 || fields.length > MAX_COLUMNS) {
+function filterPosition({ table, requests, options }: Choosing): ChosenPosition {
+  try {
+    return choosePosition(table, requests, options);
+  } catch (error) {
+    if (!(error instanceof DataError)) throw error;
+    throw new UsageError(`${options.bbox === undefined ? '--drop-zero' : '--bbox'} needs a position. ${error.message}`);
+  }
+}
+
+function columnPoints(choosing: Choosing): Points {
+  const { table, options, model } = choosing;
+  const filtersByPosition = options.bbox !== undefined || options.dropZero === true;
+  if (givesPosition(options) && !filtersByPosition) {
     throw new UsageError(
-      `--columns takes 1 to ${formatCount(MAX_COLUMNS)} columns, but names ${formatCount(fields.length)}.`,
+      'Give either --columns or a position (--lat and --lon, --point, --zip), not both. ' +
+        'To cluster a position together with columns, name them in --with.',
     );
   }
-  if (model && fields.length !== model.columns.length) {
-    throw new DataError(
-      `The model has ${countOf(model.columns.length, 'column')} (${listOf(model.columns)}), but --columns names ${fields.length}.`,
-    );
+  const { values: features, own } = chooseNumbers(choosing, 'columns');
+  const earlier = model ? model.input : own && table.converted?.recipe;
+  const scale = options.scale ?? own?.scale ?? 'none';
+  const bare: Points = { columns: features.map(({ name }) => name), recipe: { kind: 'columns' }, scale, features };
+  let points = beside(bare, [], categoriesOf(choosing, earlier));
+  if (features.length === 0 && !points.categories) {
+    throw new UsageError('--columns none leaves nothing to cluster. Name text columns in --categories.');
   }
-  const features = fields.map((field) => requests.value(field));
-  return { columns: features.map(({ name }) => name), scale: 'none' as ScaleMode, features };
+  if (features.length === 0 && scale !== 'none') {
+    throw new UsageError('--scale is for numbers, and --columns none leaves only categories. Leave it out.');
+  }
+  if ((options.distance ?? earlier?.distance) === 'cosine') points = withCosine(points, options);
+  return filtersByPosition ? { ...points, chosen: filterPosition(choosing) } : points;
 }
 
 /** `model` is a saved model or the first of several inputs, and `wantedBy` says which. */
@@ -93,26 +205,8 @@ export function choosePoints(
   model: Model | undefined,
   wantedBy: string,
 ): Points {
+  const choosing = { table, requests, options, model, wantedBy };
+  const points = wantedKind(choosing) === 'position' ? positionPoints(choosing) : columnPoints(choosing);
   const preset = table.preset?.name ?? table.converted?.recipe.preset;
-  const withPreset = (recipe: Recipe): Recipe => (preset ? { ...recipe, preset } : recipe);
-  if (wantedKind(table, options, model) === 'position') {
-    if ((options.scale ?? 'none') !== 'none') {
-      throw new UsageError('--scale is for --columns. Positions are not scaled: leave it out, or give --columns.');
-    }
-    const chosen = choosePosition(table, requests, options, model?.input);
-    return { columns: ['lat', 'lon'], recipe: withPreset(chosen.recipe), scale: 'none', chosen };
-  }
-  const filtersByPosition = options.bbox !== undefined || options.dropZero === true;
-  if (givesPosition(options) && !filtersByPosition) {
-    throw new UsageError('Give either --columns or a position (--lat and --lon, --point, --zip), not both.');
-  }
-  const { columns, scale, features } = chooseFeatures(table, requests, options, model, wantedBy);
-  const points: Points = { columns, recipe: withPreset({ kind: 'columns' }), scale: options.scale ?? scale, features };
-  if (!filtersByPosition) return points;
-  try {
-    return { ...points, chosen: choosePosition(table, requests, options) };
-  } catch (error) {
-    if (!(error instanceof DataError)) throw error;
-    throw new UsageError(`${options.bbox === undefined ? '--drop-zero' : '--bbox'} needs a position. ${error.message}`);
-  }
+  return preset ? { ...points, recipe: { ...points.recipe, preset } } : points;
 }

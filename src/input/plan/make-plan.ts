@@ -9,6 +9,7 @@ import { FieldLookup } from '../field-lookup.js';
 import type { InputTable } from '../open-table.js';
 import { parseBox } from './box.js';
 import { choosePoints, type Points } from './choose-points.js';
+import { asNamed } from './number-columns.js';
 import type { GroupPlan, Plan, Value } from './plan.js';
 import type { RecordLayout } from './record-layout.js';
 import { Requests } from './requests.js';
@@ -35,7 +36,10 @@ function planGroup(requests: Requests, by: string): GroupPlan {
   return { name, request: requests.request(field, 'time'), period: call[1].toLowerCase() as GroupPlan['period'] };
 }
 
-function guessesOf({ preset, converted }: InputTable, { chosen, columns, scale, features }: Points): Guess[] {
+function guessesOf({ preset, converted }: InputTable, points: Points): Guess[] {
+  const { chosen, columns, scale, features, recipe } = points;
+  const flagOf = (flag: string, names: string[]) =>
+    converted ? undefined : `${flag} ${argument(names.join(',') || 'none')}`;
   const guesses: Guess[] = [];
   if (preset) guesses.push({ what: 'preset', value: preset.summary.split(':')[0], flag: `--preset ${preset.name}` });
   if (chosen) {
@@ -45,19 +49,28 @@ function guessesOf({ preset, converted }: InputTable, { chosen, columns, scale, 
     guesses.push({ what: 'position', value, flag: converted ? undefined : chosen.flags });
   }
   if (features) {
-    const flag = preset?.features || converted ? undefined : `--columns ${argument(columns.join(','))}`;
+    const flag = preset?.features ? undefined : flagOf('--columns', asNamed(columns));
     guesses.push(
-      { what: 'features', value: columns.join(', '), flag },
+      { what: 'features', value: asNamed(columns).join(', ') || 'none', flag },
       { what: 'scale', value: scale, flag: `--scale ${scale}` },
     );
+  } else if (columns.length > 2) {
+    const names = asNamed(columns.slice(2));
+    guesses.push({ what: 'with', value: names.join(', '), flag: flagOf('--with', names) });
   }
+  const categories = recipe.categories?.map(({ column }) => column);
+  if (categories)
+    guesses.push({ what: 'categories', value: categories.join(', '), flag: flagOf('--categories', categories) });
+  if (recipe.geoWeight !== undefined) guesses.push({ what: 'geo weight', value: String(recipe.geoWeight) });
+  if (recipe.distance) guesses.push({ what: 'distance', value: recipe.distance });
   return guesses;
 }
 
 function noticesOf(
   { preset, converted, fields }: InputTable,
   options: InputOptions,
-  { chosen, columns }: Points,
+  { chosen, columns, recipe }: Points,
+  followsModel: boolean,
 ): string[] {
   const notices = chosen?.notice ? [chosen.notice] : [];
   const isOverruled = preset?.features && columns.join() !== Object.keys(preset.features).join();
@@ -67,6 +80,18 @@ function noticesOf(
   if (converted?.weight && options.weight === undefined) {
     notices.push(`Rows are weighted by ${printable(converted.weight.expression)}, as the converted file remembers.`);
   }
+  const remembered = [
+    options.with === undefined &&
+      recipe.kind === 'position' &&
+      columns.length > 2 &&
+      `--with ${argument(asNamed(columns.slice(2)).join())}`,
+    options.categories === undefined &&
+      recipe.categories &&
+      `--categories ${argument(recipe.categories.map(({ column }) => column).join())}`,
+    options.distance === undefined && recipe.distance && `--distance ${recipe.distance}`,
+  ].filter(Boolean);
+  if (converted && !followsModel && remembered.length > 0)
+    notices.push(`The converted file remembers ${remembered.join(' ')}.`);
   if (/^\d+$/.test(options.weight ?? '') && !fields.some(({ name }) => name === options.weight)) {
     notices.push(
       `--weight ${options.weight} means column ${options.weight}. For a constant, write ${options.weight}.0.`,
@@ -103,7 +128,7 @@ export function makePlan(
     requests: requests.list,
     names: requests.list.map(({ field }) => table.fields[field].name),
     guesses: [...guessesOf(table, points), ...requests.styles.guesses],
-    notices: [...noticesOf(table, options, points), ...requests.styles.notices],
+    notices: [...noticesOf(table, options, points, model !== undefined), ...requests.styles.notices],
     warnings: chosen?.warnings ?? [],
   };
 }

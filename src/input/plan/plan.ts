@@ -15,6 +15,15 @@ export type PositionPlan = { values: [Value, Value] } | { zip: number; name: str
 
 export type Box = [west: number, south: number, east: number, north: number];
 
+export interface CategoryPlan {
+  name: string;
+  /** The request for its cells. A converted file has `stored` instead: the values behind the codes that it holds. */
+  request?: number;
+  stored?: Map<number, string>;
+  /** The codes of a model's values. Without them, the values are gathered from the rows. */
+  known?: number[];
+}
+
 export interface GroupPlan {
   name: string;
   request: number;
@@ -37,6 +46,9 @@ export interface Plan {
   features?: Value[];
   /** With `features`, set only for `bbox` and `dropZero`. */
   position?: PositionPlan;
+  /** The rest of a point, after the position or the features: the columns of `--with`, then each category's code. */
+  attributes?: Value[];
+  categories?: CategoryPlan[];
   /** The preset's rule: rows where it is true are filtered. */
   drop?: Condition;
   /** Rows where it is not true are filtered, or rejected when a cell that it needs is unreadable. */
@@ -54,4 +66,12 @@ export interface Plan {
   warnings: string[];
   /** The flags to try when the axes look swapped or are not degrees, and what the first rows show to be wrong. */
   remedies?: { swapped: string; notDegrees?: string; cause?: string };
+}
+
+/** What gives each number of a point. A position from ZIP codes has no such value. */
+export function pointValues({ features, position, attributes = [] }: Plan): (Value | undefined)[] {
+  return [
+    ...(features ?? (position && 'values' in position ? position.values : [undefined, undefined])),
+    ...attributes,
+  ];
 }

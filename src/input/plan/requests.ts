@@ -45,6 +45,11 @@ export class Requests implements Scope {
     return this.request(field, isText ? 'text' : 'own');
   }
 
+  /** The field's cells, to be told apart or taken apart: as written where types are only guessed. */
+  cells(field: number): number {
+    return guessesTypes(this.table) ? this.request(field, 'text') : this.whole(field);
+  }
+
   holds(field: number): Holds {
     const { type, arrowType } = this.table.fields[field];
     if (type !== 'arrow') return type;

@@ -1,4 +1,5 @@
 // Keeps the tally of a pass, and acts on --strict and --rejects.
+
 import type { RunContext } from '../../context.js';
 import { DataError } from '../../errors.js';
 import type { InputOptions } from '../../options.js';
@@ -6,6 +7,7 @@ import { countOf, quote } from '../../text/wording.js';
 import type { OpenInput } from '../open-input.js';
 import type { InputTable } from '../open-table.js';
 import type { Plan } from '../plan/plan.js';
+import { CategoryValues } from './category-values.js';
 import type { Fault } from './faults.js';
 import { PositionSample } from './heaps.js';
 import { misreadCheck } from './misreads.js';
@@ -22,6 +24,7 @@ export class RowCounter {
   tally: Tally = emptyTally();
   private storedRows = new Map<InputTable, number>();
   private positions = new PositionSample();
+  private categories = new CategoryValues();
   private rejects?: RejectsFile;
   /** Rejected rows met in this pass, and the most that any pass has listed. */
   private met = 0;
@@ -39,6 +42,7 @@ export class RowCounter {
     this.tally = emptyTally();
     this.storedRows = new Map();
     this.positions = new PositionSample();
+    this.categories = new CategoryValues();
     this.met = 0;
     this.input.progress.restart();
     const { rejects: path } = this.options;
@@ -56,6 +60,7 @@ export class RowCounter {
     this.tally.zeros += zeros;
     if (table.converted) this.storedRows.set(table, (this.storedRows.get(table) ?? 0) + batch.length);
     else if (!checked.plan.features) this.positions.offer(checked.points, checked.used, batch.mapped);
+    if (checked.categories) this.categories.add(checked.categories, checked.plan, table.name);
     if (rejected.length > 0) await this.addRejected(checked);
   }
 
@@ -87,6 +92,7 @@ export class RowCounter {
       rows.filtered += converted.rows.filtered;
       rows.rejected += converted.rows.rejected;
     }
+    this.categories.finish(plan, this.context);
     const failure = failureOf(this.tally, plan, this.input.name);
     rows.used -= this.unsampled;
     rows.filtered += this.unsampled;

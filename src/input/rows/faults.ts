@@ -8,6 +8,7 @@ import { printable } from '../../text/wording.js';
 import { numericRequests } from '../expression/tree.js';
 import type { Plan, Value } from '../plan/plan.js';
 import { isLatitude, isLongitude, isWeight, type RowStatus } from './status.js';
+import { listFaults, zeroFault } from './vectors.js';
 import { parseZip } from './zip-positions.js';
 
 export interface Fault {
@@ -99,7 +100,10 @@ export function faultFinder(plan: Plan, batch: RowBatch, { points, weights }: Ro
   }
 
   const explainers = [
+    ...listFaults(plan, batch, points),
     ofPoints(),
+    plan.attributes && ofValues(plan.attributes, points.slice(-plan.attributes.length), []),
+    zeroFault(plan, points),
     plan.weight && weights && ofWeight(plan.weight, weights),
     plan.where && unreadableIn(numericRequests(plan.where)),
     plan.group && unreadableIn([plan.group.request]),

@@ -1,8 +1,10 @@
 // The points of a batch, kept for the fit.
+
 import type { Kernel } from '../../engine/kernel.js';
 import { takeValues } from '../../table/cells.js';
 import type { FilePlace, PointBatch, PointColumns } from '../../table/points.js';
 import { takeSourceRows } from '../../table/source-rows.js';
+import { pointValues } from '../plan/plan.js';
 import { takeIds } from './records.js';
 import type { CheckedBatch } from './scan.js';
 import { pointsOf, valuesOf } from './status.js';
@@ -18,8 +20,7 @@ export function inMemory(length: number, columns: PointColumns, groupIds?: Uint3
 /** Where files cannot be mapped, only the status is kept, and the values are read again at each call. */
 export function hold(checked: CheckedBatch, { placeOf }: Kernel): HeldBatch {
   const { plan, batch, points, weights, used, groupIds, sourceRows } = checked;
-  const values = plan.features ?? (plan.position && 'values' in plan.position ? plan.position.values : undefined);
-  const mapped = batch.mapped && values?.every(({ tree }) => tree.kind === 'column') === true;
+  const mapped = batch.mapped && pointValues(plan).every((value) => value?.tree.kind === 'column');
   if (mapped && placeOf) return rereading(checked, points.map(placeOf));
   const held = inMemory(batch.length, { values: points, weights, used, sourceRows: sourceRows() }, groupIds);
   return { ...held, mapped };

@@ -1,12 +1,15 @@
 // Decides for each row of a batch whether it is used, filtered or rejected. The order is the one that Plan gives.
+
 import type { Screening } from '../../engine/kernel.js';
 import type { RowBatch } from '../../read/reader.js';
-import type { NumberColumn, TextColumn } from '../../table/column.js';
+import type { Column, NumberColumn, TextColumn } from '../../table/column.js';
 import { evaluateCondition, evaluateQuantity, LOW_BITS, TRUE, UNKNOWN } from '../expression/evaluate.js';
 import { type Condition, numericRequests } from '../expression/tree.js';
 import { wrapLongitude } from '../plan/box.js';
 import type { Box, Plan, PositionPlan, Value } from '../plan/plan.js';
+import { type MetValues, metValues } from './category-cells.js';
 import { NO_GROUP } from './groups.js';
+import { zeroVectors } from './vectors.js';
 import { zipPositions } from './zip-positions.js';
 
 export interface RowStatus {
@@ -21,6 +24,7 @@ export interface RowStatus {
   rejected: Uint32Array;
   /** Used rows at exactly 0,0. */
   zeros: number;
+  categories?: MetValues;
 }
 
 const FILTERED = 0;
@@ -41,7 +45,12 @@ function positionsOf(position: PositionPlan, batch: RowBatch): Float64Array[] {
 }
 
 export function pointsOf(plan: Plan, batch: RowBatch): Float64Array[] {
-  return plan.features?.map((value) => valuesOf(value, batch)) ?? positionsOf(plan.position as PositionPlan, batch);
+  // A mapped batch makes a column anew at each call, and all the elements of a list need the same one.
+  const columns: Column[] = [];
+  const evaluate = ({ tree }: Value): Float64Array =>
+    evaluateQuantity(tree, (request) => (columns[request] ??= batch.column(request)), batch.length);
+  const main = plan.features?.map(evaluate) ?? positionsOf(plan.position as PositionPlan, batch);
+  return plan.attributes ? [...main, ...plan.attributes.map(evaluate)] : main;
 }
 
 /** Each row's code. Most batches are all used, and never need the array. */
@@ -180,9 +189,10 @@ export function rowStatus(
 
   let hasZeros = plan.features ? plan.dropZero : screening?.zeros !== 0;
   if (screening?.invalid !== 0) {
-    if (plan.features) for (const values of points) rejectNonFinite(values, codes);
-    else hasZeros = rejectBadPositions(points, codes);
+    if (!plan.features) hasZeros = rejectBadPositions(points, codes);
+    for (const values of points.slice(plan.features ? 0 : 2)) rejectNonFinite(values, codes);
   }
+  if (plan.recipe.distance === 'cosine') for (const row of zeroVectors(points)) codes.leaveOut(row, REJECTED);
   const positions = plan.features && plan.position ? positionsOf(plan.position, batch) : points;
   if (positions !== points) rejectBadPositions(positions, codes);
   if (plan.bbox) codes.keepOnly(insideBox(positions, plan.bbox));
@@ -195,6 +205,7 @@ export function rowStatus(
   if (groups) for (let row = 0; row < groups.length; row++) if (groups[row] === NO_GROUP) codes.leaveOut(row, REJECTED);
 
   const { used, usedCount, rejected } = conclude(codes);
+  const categories = plan.categories && metValues(plan.categories, batch, points, used);
   return {
     points,
     positions: positions === points ? undefined : positions,
@@ -202,6 +213,7 @@ export function rowStatus(
     used,
     usedCount,
     rejected,
+    categories,
     zeros: atZero.filter((row) => !used || used[row]).length,
   };
 }

@@ -79,7 +79,7 @@ function likelyCause({ kinds }: Tally, plan: Advice): string {
     case 'unknown-zip':
       return 'These may not be US ZIP codes. Give the position with --lat and --lon.';
     case 'unreadable':
-      return `Check that these are the right columns (${flags}), and the --delimiter and --decimal that geocluster inspect shows.`;
+      return `Check that these are the right columns (${flags}), and the --delimiter and --decimal that geocluster inspect shows.${plan.features ? ' A column of text belongs in --categories.' : ''}`;
     default:
       return `Check that these are the right columns (${flags}), or leave such rows out with --where.`;
   }

@@ -31,11 +31,16 @@ export async function textCopy({ input, options }: Storage, run: Run, folder: Te
   const dataset = await loadDataset(input, options, {}, run.kernel, run.context);
   try {
     const positions = dataset.recipe.kind === 'position';
-    const columns = positions ? ['lat', 'lon'] : dataset.columns.map((_, at) => `c${at}`);
+    const { geoWeight, distance = options.distance } = dataset.recipe;
+    const numbers = dataset.columns.map((_, at) => `c${at}`).slice(positions ? 2 : 0);
+    const categories = dataset.recipe.categories?.map((_, at) => `t${at}`);
+    const columns = [...(positions ? ['lat', 'lon'] : []), ...numbers, ...(categories ?? [])];
     const weight = dataset.batches[0].load().weights && 'weight';
     const path = await folder.save(asCsv(dataset, weight ? [...columns, weight] : columns));
-    const points = positions ? { lat: 'lat', lon: 'lon' } : { columns, scale: dataset.scale };
-    return { input: path, options: { ...points, weight, distance: options.distance } };
+    const points = positions
+      ? { lat: 'lat', lon: 'lon', geoWeight, with: numbers.join() || undefined }
+      : { columns: numbers.join() || 'none', scale: dataset.scale };
+    return { input: path, options: { ...points, categories, weight, distance } };
   } finally {
     await dataset.close();
   }
@@ -47,6 +52,13 @@ export async function convertedCopy({ input, options }: Storage, run: Run, folde
   await placeholder.close();
   const output = `${placeholder.path}.arrow`;
   const { threads, signal } = run.context;
-  await convert(input, { ...reading, output, threads, signal, backend: run.kernel.backend });
+  await convert(input, {
+    ...reading,
+    ...(distance === 'cosine' && { distance }),
+    output,
+    threads,
+    signal,
+    backend: run.kernel.backend,
+  });
   return { input: output, options: { distance } };
 }

@@ -7,6 +7,7 @@ import type { Dataset, Input } from '../../input/dataset.js';
 import { loadDataset } from '../../input/load.js';
 import type { Distance, InputOptions } from '../../options.js';
 import type { RowCounts } from '../../result.js';
+import { widthOf } from '../../result.js';
 import { openSpace } from '../../space/space.js';
 import type { Run } from '../rows.js';
 import type { Phases } from './result.js';
@@ -55,7 +56,7 @@ export async function runTrial({ kernel, context }: Omit<Run, 'startedAt'>, tria
     dataset = await loadDataset(trial.input, trial.options, {}, kernel, context);
     phases.load += (dataset.loadedAt - start) / 1000;
     loads++;
-    engine = await kernel.openEngine(dataset.batches, dataset.columns.length, context);
+    engine = await kernel.openEngine(dataset.batches, widthOf(dataset), context);
     return dataset;
   };
   let steps = 0;

@@ -4,7 +4,12 @@ import type { Unit } from '../../result.js';
 import { counted, figure, grouped, percent } from '../../text/format.js';
 import type { Findings, View, ViewCluster } from '../report.js';
 
-const DISTANCES = { 'great-circle': 'great-circle distance', euclidean: 'Euclidean distance', chord: 'chord distance' };
+const DISTANCES = {
+  'great-circle': 'great-circle distance',
+  euclidean: 'Euclidean distance',
+  chord: 'chord distance',
+  cosine: 'cosine distance',
+};
 
 export function lengthText(value: number, unit: Unit): string {
   if (unit === 'km') return value > 0 && value < 1 ? `${figure(1000 * value, 3)} m` : `${figure(value, 3)} km`;

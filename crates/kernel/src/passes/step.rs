@@ -164,8 +164,10 @@ impl<'r> Pass<'r> for Step<'r> {
                 )
             });
         drift.advance(&self.centers);
-        let in_use = (shard.width > 3 && self.centers.count() <= MOST_QUANTISED_CLUSTERS).then(|| {
-            quantised.get_or_insert_with(|| QuantisedRows::new(shard.width, without.iter().map(|unit| unit.rows.len())))
+        let in_use = (self.frame.dims() > 3 && self.centers.count() <= MOST_QUANTISED_CLUSTERS).then(|| {
+            quantised.get_or_insert_with(|| {
+                QuantisedRows::new(self.frame.dims(), without.iter().map(|unit| unit.rows.len()))
+            })
         });
         let sums = before.merge(self.advance_cached(shard, (&without, &mut cached, in_use), &drift, workers)?);
         let index = shard.build_index(&self.frame, workers)?;

@@ -1,5 +1,6 @@
 //! Rows as they are stored, ordered, and turned into points.
 pub mod arrange;
+pub mod axes;
 pub mod batch;
 pub mod curve;
 pub mod frame;

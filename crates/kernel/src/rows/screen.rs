@@ -5,7 +5,8 @@ use crate::workers::{Workers, map};
 
 #[derive(Clone, Copy, Default, Debug, PartialEq, Eq)]
 pub struct Screening {
-    /// Rows with a value that is not finite or, for positions, out of range.
+    /// Rows with a value that is not finite or, for positions, out of range. A row with a bad position and another
+    /// bad value counts twice.
     pub invalid: usize,
     /// Positions at exactly 0,0.
     pub zeros: usize,
@@ -36,11 +37,14 @@ fn screen_columns(columns: &[&[f64]]) -> Screening {
 impl Shard<'_> {
     /// One count per batch, over all its rows. Call it before any pass, which may reorder the batches.
     pub fn screen(&self, positions: bool, workers: &dyn Workers) -> Result<Vec<Screening>> {
-        ensure(!positions || self.width == 2, "positions that are not two columns")?;
+        ensure(!positions || self.width >= 2, "positions that lack a column")?;
         let per_unit = map(workers, self.units.iter(), |Unit { batch, rows }| {
             let columns: Vec<&[f64]> = self.batches[*batch].values.iter().map(|column| &column[rows.clone()]).collect();
             with_simd!(self.level, |_| match positions {
-                true => screen_positions(columns[0], columns[1]),
+                true => {
+                    let found = screen_positions(columns[0], columns[1]);
+                    Screening { invalid: found.invalid + screen_columns(&columns[2..]).invalid, ..found }
+                }
                 false => screen_columns(&columns),
             })
         })?;

@@ -1,8 +1,8 @@
 //! Up to a block of rows as points, in cache. Every pass reads rows through a tile.
+use crate::rows::axes::Source;
 use crate::rows::batch::Batch;
-use crate::rows::frame::{Frame, Metric};
-use crate::rows::sphere::{unit_vector, wrap_longitude};
-use crate::simd::{LANES, Lanes, Level, ROUNDER, Simd, Vector, prefetch};
+use crate::rows::frame::Frame;
+use crate::simd::{LANES, Lanes, Level, ROUNDER, Simd, Vector};
 use std::ops::Range;
 
 pub const BLOCK: usize = 128;
@@ -101,24 +101,6 @@ const IN_ORDER: [u16; BLOCK] = {
     offsets
 };
 
-/// A block of a column, and the block that will be wanted after it.
-#[derive(Clone, Copy)]
-struct Source<'b>(&'b [Lanes], &'b [Lanes]);
-
-impl<'b> Source<'b> {
-    #[inline(always)]
-    fn new(column: &'b [f64], start: usize, upcoming: usize) -> Self {
-        Self(column[start..][..BLOCK].as_chunks().0, column[upcoming..][..BLOCK].as_chunks().0)
-    }
-}
-
-#[inline(always)]
-fn take<'b>(source: Option<Source<'b>>, otherwise: &'b Block, group: usize) -> &'b Lanes {
-    let Some(Source(now, upcoming)) = source else { return &otherwise.0[group] };
-    prefetch(&upcoming[group]);
-    &now[group]
-}
-
 impl<'f> Tile<'f> {
     pub fn new(level: Level, frame: &'f Frame) -> Self {
         let axes = vec![Block::ZERO; frame.dims()];
@@ -159,10 +141,11 @@ impl<'f> Tile<'f> {
             *present = flag.min(1).into();
         }
         let zero = s.splat(0.0);
-        for (axis, column) in self.axes.iter_mut().zip(&batch.values) {
-            let (values, stand_in) = (Some(Source::new(column, start, upcoming)), s.splat(column[first_used]));
+        for (axis, column) in self.frame.inputs() {
+            let (axis, column) = (&mut self.axes[axis], &batch.values[column]);
+            let (values, stand_in) = (Source::new(column, start, upcoming), s.splat(column[first_used]));
             for (group, present) in self.present.0.iter().enumerate() {
-                axis.0[group] = s.load(take(values, axis, group)).select(zero.less(s.load(present)), stand_in).lanes();
+                axis.0[group] = s.load(values.take(axis, group)).select(zero.less(s.load(present)), stand_in).lanes();
             }
         }
         for (weights, present) in self.weights.0.iter_mut().zip(&self.present.0) {
@@ -182,7 +165,7 @@ impl<'f> Tile<'f> {
                 *value = column[usize::from(offset)];
             }
         };
-        self.axes.iter_mut().zip(&batch.values).for_each(|(axis, column)| pick(axis, &column[base..]));
+        self.frame.inputs().for_each(|(axis, column)| pick(&mut self.axes[axis], &batch.values[column][base..]));
         match &batch.weights {
             Some(weights) => pick(&mut self.weights, &weights[base..]),
             None => self.weights = Block::filled(1.0),
@@ -194,29 +177,22 @@ impl<'f> Tile<'f> {
     }
 
     /// Turns values into points: those in the tile, or else a batch's block at the first row, while the block at the
-    /// second is fetched. Asking for a line at a time lets the arithmetic hide the wait.
+    /// second is fetched.
     #[inline(always)]
     fn make_points<S: Simd>(&mut self, s: S, from: Option<(&Batch, usize, usize)>) {
         let frame = self.frame;
         if frame.weight_factor != 1.0 {
             self.weights.rows_mut().iter_mut().for_each(|weight| *weight *= frame.weight_factor);
         }
-        let source = |at: usize| from.map(|(batch, start, upcoming)| Source::new(&batch.values[at], start, upcoming));
-        if let (true, [x, y, z]) = (frame.metric.on_sphere(), &mut self.axes[..]) {
-            let (latitudes, longitudes) = (source(0), source(1));
-            for group in 0..GROUPS {
-                let point = unit_vector(s, s.load(take(latitudes, x, group)), s.load(take(longitudes, y, group)));
-                (x.0[group], y.0[group], z.0[group]) = (point[0].lanes(), point[1].lanes(), point[2].lanes());
-            }
-            return;
-        }
-        for (at, axis) in self.axes.iter_mut().enumerate() {
-            let (values, offset, factor) = (source(at), s.splat(frame.offset[at]), s.splat(frame.factor[at]));
-            for group in 0..GROUPS {
-                let value = s.load(take(values, axis, group));
-                let value = if frame.metric == Metric::Degrees && at == 1 { wrap_longitude(s, value) } else { value };
-                axis.0[group] = ((value - offset) * factor).lanes();
-            }
+        let source = |at: usize| match from {
+            Some((batch, start, upcoming)) => Source::new(&batch.values[at], start, upcoming),
+            None => Source::InTile,
+        };
+        let mut rest = &mut self.axes[..];
+        for group in &frame.groups {
+            let (axes, later) = rest.split_at_mut(group.axes());
+            group.write(s, source, axes);
+            rest = later;
         }
     }
 

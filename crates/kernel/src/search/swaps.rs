@@ -3,7 +3,6 @@
 use super::partition::Partition;
 use crate::assign::centers::separation_squared;
 use crate::random::Random;
-use crate::rows::frame::Metric;
 
 /// A centre stays put when its move, squared, is under this share of its cluster's mean cost.
 const ROUGH: f64 = 1e-4;
@@ -26,7 +25,7 @@ impl Partition<'_> {
     fn target(&self, id: usize, point: &mut [f64]) -> f64 {
         let cluster = &self.clusters[id];
         point.iter_mut().zip(&cluster.sum).for_each(|(mean, sum)| *mean = sum / cluster.weight);
-        let pull = if self.metric == Metric::GreatCircle { normalize(point) } else { 1.0 };
+        let pull = if self.metric.has_unit_centers() { normalize(point) } else { 1.0 };
         let saving = cluster.weight * pull * separation_squared(point, self.center(id));
         if saving.is_finite() { saving } else { 0.0 }
     }
@@ -46,7 +45,7 @@ impl Partition<'_> {
                 if saving > precision * self.costs[id] {
                     if overshoot {
                         point.iter_mut().zip(self.center(id)).for_each(|(to, at)| *to = at + OVERSHOOT * (*to - at));
-                        if self.metric == Metric::GreatCircle {
+                        if self.metric.has_unit_centers() {
                             normalize(&mut point);
                         }
                     }

@@ -62,6 +62,13 @@ pub const GREAT_CIRCLE: f64 = 0.0;
 pub const CHORD: f64 = 1.0;
 pub const COLUMNS: f64 = 3.0;
 
+pub const LINEAR: f64 = 0.0;
+pub const SPHERE: f64 = 2.0;
+
+pub fn axis_group(kind: f64, column: usize, factor: &[f64], offset: &[f64], codes: &[f64]) -> Vec<f64> {
+    [vec![kind, column as f64], list(factor), list(offset), list(codes)].concat()
+}
+
 #[derive(Clone)]
 pub struct Fixture {
     pub metric: f64,
@@ -109,9 +116,16 @@ impl Fixture {
 
     pub fn request(&self, name: &str, rest: &[Vec<f64>]) -> Vec<f64> {
         let width = self.values.len();
+        let group = match self.metric == COLUMNS {
+            true => axis_group(LINEAR, 0, &vec![1.0; width], &vec![0.0; width], &[]),
+            false => axis_group(SPHERE, 0, &[1.0; 3], &[], &[]),
+        };
+        self.request_with(&[group], name, rest)
+    }
+
+    pub fn request_with(&self, groups: &[Vec<f64>], name: &str, rest: &[Vec<f64>]) -> Vec<f64> {
         let weights = vec![self.weights.is_some().into(), 1.0, 2.0];
-        [header(name), vec![self.metric], list(&vec![0.0; width]), list(&vec![1.0; width]), weights, rest.concat()]
-            .concat()
+        [header(name), vec![self.metric, groups.len() as f64], groups.concat(), weights, rest.concat()].concat()
     }
 
     /// The used rows' points and weights.

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from . import Json
 from .arrays import Flags, Floats, decimals, floats_of
+from .lists import Lists, number_lists
 from .points import geometry_points, plain_points
 from .times import DAY_MS, plain_times
 
@@ -78,6 +79,7 @@ class Batch:
     # Rows that are broken as a whole, by what the command calls them: their number of fields, or "totals".
     malformed: dict[str, Flags] = field(default_factory=dict)
     parsed: dict[int, Numbers] = field(default_factory=dict)
+    split: dict[int, Lists] = field(default_factory=dict)
 
     @property
     def length(self) -> int:
@@ -96,6 +98,11 @@ class Batch:
         if request not in self.parsed:
             self.parsed[request] = self.parse(request)
         return self.parsed[request]
+
+    def lists(self, request: int, length: int) -> Lists:
+        if request not in self.split:
+            self.split[request] = number_lists(self.column(request), length, self.is_missing)
+        return self.split[request]
 
     def parse(self, request: int) -> Numbers:
         index = self.table["styles"][request]

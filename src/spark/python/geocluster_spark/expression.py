@@ -111,6 +111,8 @@ def quantity(tree: Json, batch: Batch) -> Floats:
         return np.full(batch.length, float(tree["value"]))
     if kind == "column":
         return batch.numbers(tree["request"]).values
+    if kind == "element":
+        return batch.lists(tree["request"], tree["length"]).elements[tree["index"]]
     if kind == "indicator":
         truth = condition(tree["parts"][0], batch)
         return np.where(truth == UNKNOWN, np.nan, truth)

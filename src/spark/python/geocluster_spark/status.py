@@ -45,9 +45,18 @@ def is_weight(values: Floats) -> Flags:
 
 
 def usable(plan: Json, points: list[Floats]) -> list[Flags]:
-    if "features" in plan:
-        return [np.isfinite(values) for values in points]
-    return [is_latitude(points[0]), is_longitude(points[1])]
+    position = [] if "features" in plan else [is_latitude(points[0]), is_longitude(points[1])]
+    return position + [np.isfinite(values) for values in points[len(position) :]]
+
+
+def zero_vectors(plan: Json, points: list[Floats]) -> Flags:
+    """The rows that have no direction, where the distance needs one."""
+    zero = np.full(len(points[0]), "distance" in plan["recipe"])
+    for values in points:
+        if not zero.any():
+            break
+        zero &= values == 0
+    return zero
 
 
 def inside(box: list[float], lats: Floats, lons: Floats) -> Flags:
@@ -79,8 +88,10 @@ def row_status(plan: Json, batch: Batch) -> RowStatus:
 
     positions = [quantity(value["tree"], batch) for value in plan.get("position", {}).get("values", [])]
     points = [quantity(value["tree"], batch) for value in plan.get("features", [])] or positions
+    points = points + [quantity(value["tree"], batch) for value in plan.get("attributes", [])]
     for passes in usable(plan, points):
         reject(~passes)
+    reject(zero_vectors(plan, points))
     if "bbox" in plan:
         used &= inside(plan["bbox"], *positions)
     at_zero = (positions[0] == 0) & (positions[1] == 0) if positions else np.zeros(batch.length, bool)
@@ -115,20 +126,35 @@ def faults_of_values(plan: Json, batch: Batch, parts: list[tuple[Json, Floats, F
     yield from missing
 
 
+def faults_of_list(plan: Json, batch: Batch, tree: Json) -> Iterator[Fault]:
+    request, length = tree["request"], tree["length"]
+    name, lists = plan["names"][request], batch.lists(request, length)
+    yield Fault("missing", f"missing {name}", lists.absent)
+    yield Fault("range", f"{name} is not a list of {length:,} number{'' if length == 1 else 's'}", ~lists.whole)
+    yield Fault("missing", f"missing element of {name}", np.isnan(lists.elements).any(axis=0))
+
+
 def possible_faults(plan: Json, batch: Batch, status: RowStatus) -> Iterator[Fault]:
     """A row may have several; the first is the one that counts."""
     for reason, rows in batch.malformed.items():
         yield Fault("malformed", reason, rows)
-    wanted = plan.get("features") or plan["position"]["values"]
-    for fault in faults_of_values(plan, batch, list(zip(wanted, status.points, usable(plan, status.points)))):
+    wanted = (plan.get("features") or plan["position"]["values"]) + plan.get("attributes", [])
+    for value in wanted:
+        if value["tree"]["kind"] == "element" and value["tree"]["index"] == 0:
+            yield from faults_of_list(plan, batch, value["tree"])
+    parts = list(zip(wanted, status.points, usable(plan, status.points)))
+    main = len(parts) - len(plan.get("attributes", []))
+    for fault in faults_of_values(plan, batch, parts[:main]):
         if fault.kind == "range" and "features" not in plan:
-            lats, lons = status.points
+            lats, lons = status.points[:2]
             huge = (np.maximum(abs(lats), abs(lons)) > 1000) & (lats != lons)
             yield Fault(
                 "swapped", fault.reason, fault.rows & is_latitude(lons) & is_longitude(lats), values=fault.values
             )
             yield Fault("not-degrees", fault.reason, fault.rows & huge, values=fault.values)
         yield fault
+    yield from faults_of_values(plan, batch, parts[main:])
+    yield Fault("missing", "all zeros, which has no cosine", zero_vectors(plan, status.points))
     if status.weights is not None:
         yield Fault("range", "negative weight", status.weights < 0, values=[status.weights])
         weight = {**plan["weight"], "name": "weight"}
