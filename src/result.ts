@@ -103,7 +103,12 @@ export interface Cluster {
   site?: { row: number; name?: string };
   /** On every cluster of a fit whose load limits moved its borders. */
   border?: Border;
+  /** The town nearest to the centre. */
   place?: string;
+  /** A well-known town near the centre, chosen by its population against the cluster's size. */
+  landmark?: string;
+  /** By the text of each `--summarize` item. A time is ISO 8601 text, and null stands for no values. */
+  summary?: Record<string, number | string | null>;
   /** With `--columns` or `--with`: the columns that most set this cluster apart, strongest first. */
   profile?: Trait[];
   subclusters?: Cluster[];

@@ -14,7 +14,7 @@ const LAYERS = [
   ['input'],
   ['read'],
   ['parts'],
-  ['engine'],
+  ['engine', 'borders'],
   ['table', 'places'],
   ['files'],
   ['text'],

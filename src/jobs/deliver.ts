@@ -10,6 +10,7 @@ import type { KmeansResult, PredictResult, SeriesResult } from '../result.js';
 import type { Space } from '../space/space.js';
 import { sourceRowAt } from '../table/source-rows.js';
 import { commandLine, inputName, inputPaths } from './command-line.js';
+import { checkRegions, describeClusters } from './describe.js';
 import type { DataOptions, JobName, OutputOptions, RowLabels } from './options.js';
 import type { AnyDataset } from './rows.js';
 
@@ -32,9 +33,10 @@ export class Delivery {
   }
 
   #check(): void {
-    const { rejects, report, plot } = this.options;
+    const { rejects, regions, report, plot } = this.options;
     const others = [
       { flag: '--rejects', path: rejects },
+      { flag: '--regions', path: regions, extensions: ['.geojson', '.json'] },
       { flag: '--report', path: report, extensions: ['.html', '.htm'] },
       { flag: '--plot', path: plot, extensions: ['.png', '.svg'] },
     ];
@@ -42,7 +44,8 @@ export class Delivery {
   }
 
   /** Checks again, now that folders and globs are expanded. */
-  protect({ files, credit }: Dataset): void {
+  protect({ files, credit, recipe }: Dataset): void {
+    checkRegions(this.options, recipe);
     this.#inputs = [...this.#inputs, ...files];
     this.#credit = credit;
     this.#check();
@@ -56,6 +59,7 @@ export class Delivery {
     context: RunContext,
   ): Promise<Partial<RowLabels>> {
     const inMemory = this.options.labels === true;
+    await describeClusters(result, dataset, openSpace, this.options, this.#inputs, context);
     const label = dataset.records || inMemory ? labellerOf(result, dataset, await openSpace()) : undefined;
     const rows = label && labelledRows(dataset, label);
     if (result.kind !== 'series') await dataset.writeLabels?.(await openSpace(), result.clusters);

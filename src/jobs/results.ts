@@ -20,7 +20,7 @@ export function kmeansResult(
   rows: RowCounts,
   run: RunReport,
 ): KmeansResult {
-  if (recipe.kind === 'position') namePlaces(clusters);
+  if (recipe.kind === 'position') namePlaces(clusters, { distance, input: recipe, scaling });
   return {
     format: isPlain(recipe) ? MODEL_FORMAT : NEWEST_MODEL_FORMAT,
     kind: 'kmeans',

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { DataError } from '../errors.js';
 import { packagePath } from '../package-path.js';
+import { EARTH_RADIUS_KM } from './sphere.js';
 
 export interface Town {
   name: string;
@@ -62,8 +63,12 @@ function townAt({ xyz, populations, offsets, texts }: Gazetteer, index: number):
   return { name, region, lat, lon, population: populations[index] };
 }
 
-export function nearestTown(lat: number, lon: number): Town {
-  const { xyz, count } = gazetteer();
+/** What a town costs: more with its squared straight distance, in Earth radii, and no more with its population. */
+type Cost = (squared: number, population: number) => number;
+
+/** Searches the k-d tree. `mostPeople` bounds the populations of a range of places. */
+function cheapestTown(lat: number, lon: number, cost: Cost, mostPeople: (start: number, end: number) => number): Town {
+  const { xyz, populations, count } = gazetteer();
   const flat = Math.cos(lat / DEGREES);
   const point = [flat * Math.cos(lon / DEGREES), flat * Math.sin(lon / DEGREES), Math.sin(lat / DEGREES)];
   // How far the point lies outside the branch in hand, per axis: far out at sea, one plane alone prunes little.
@@ -76,9 +81,9 @@ export function nearestTown(lat: number, lon: number): Town {
     const x = point[0] - xyz[3 * middle];
     const y = point[1] - xyz[3 * middle + 1];
     const z = point[2] - xyz[3 * middle + 2];
-    const squared = x * x + y * y + z * z;
-    if (squared < least) {
-      least = squared;
+    const own = cost(x * x + y * y + z * z, populations[middle]);
+    if (own < least) {
+      least = own;
       best = middle;
     }
     const gap = axis === 0 ? x : axis === 1 ? y : z;
@@ -86,14 +91,59 @@ export function nearestTown(lat: number, lon: number): Town {
     search(gap < 0 ? start : middle + 1, gap < 0 ? middle : end, next, bound);
     const before = outside[axis];
     const beyond = bound - before * before + gap * gap;
-    if (beyond >= least) return;
+    const from = gap < 0 ? middle + 1 : start;
+    const to = gap < 0 ? end : middle;
+    if (cost(beyond, mostPeople(from, to)) >= least) return;
     outside[axis] = gap;
-    search(gap < 0 ? middle + 1 : start, gap < 0 ? end : middle, next, beyond);
+    search(from, to, next, beyond);
     outside[axis] = before;
   }
 
   search(0, count, 0, 0);
   return townAt(gazetteer(), best);
+}
+
+export const nearestTown = (lat: number, lon: number): Town =>
+  cheapestTown(
+    lat,
+    lon,
+    (squared) => squared,
+    () => 0,
+  );
+
+const BLOCK_BITS = 4;
+let blockPopulations: Uint32Array | undefined;
+
+function largestInBlocks({ populations, count }: Gazetteer): Uint32Array {
+  const largest = new Uint32Array((count >> BLOCK_BITS) + 1);
+  for (let at = 0; at < count; at++) {
+    if (populations[at] > largest[at >> BLOCK_BITS]) largest[at >> BLOCK_BITS] = populations[at];
+  }
+  return largest;
+}
+
+/** No town has more people than this. */
+const MOST_PEOPLE = 3e7;
+
+/**
+ * The town that best stands for an area of about this radius: the one with the most people, discounted by distance.
+ * A quarter of the radius away it needs 3 times the people, at the radius 140 times, and at twice the radius 9,000.
+ */
+export function bestKnownTown(lat: number, lon: number, radiusKm: number): Town {
+  blockPopulations ??= largestInBlocks(gazetteer());
+  const blocks = blockPopulations;
+  const scale = (EARTH_RADIUS_KM / radiusKm) ** 2;
+  const cost: Cost = (squared, population) => {
+    const far = squared * scale;
+    const discount = 1 + 16 * far;
+    return (discount * Math.sqrt(discount) * (1 + far * far)) / population;
+  };
+  return cheapestTown(lat, lon, cost, (start, end) => {
+    if (end - start > 4096) return MOST_PEOPLE;
+    let most = 0;
+    for (let block = start >> BLOCK_BITS; block <= end >> BLOCK_BITS; block++) most = Math.max(most, blocks[block]);
+    return most;
+  });
 }
 
 /** The most populous towns in a box, largest first. West above east crosses the antimeridian. */

@@ -1,6 +1,8 @@
 /** The mean radius of the WGS 84 ellipsoid. */
 export const EARTH_RADIUS_KM = 6371.0088;
 
+export const KM_PER_DEGREE = (EARTH_RADIUS_KM * Math.PI) / 180;
+
 const RADIANS = Math.PI / 180;
 const COMPASS = ['N', 'NE', 'E', 'SE', 'S', 'SW', 'W', 'NW'];
 

@@ -33,6 +33,7 @@ function viewOf({ name, model, history = [] }: Shown, viewpoint: Viewpoint, cell
     name,
     distance,
     stretch,
+    overlapping: viewpoint.plane?.kind === 'components',
     unit,
     rows,
     sse,

@@ -1,11 +1,10 @@
 // A report as plain data: all that the page and the picture are drawn from.
+import type { Box, Point } from '../borders/vector.js';
 import type { Iteration } from '../fit/lloyd.js';
 import type { Distance, StopRule } from '../options.js';
 import type { Cluster, CompareResult, RowCounts, Scores, Unit } from '../result.js';
 
-/** Longitude and latitude on a map; the two axes' values on a plane; pixels on a surface. */
-export type Point = [x: number, y: number];
-export type Box = [min: Point, max: Point];
+export type { Box, Point };
 
 /** Every row, binned. A cell lies at the mean of its rows. */
 export interface DensityCells {
@@ -31,6 +30,8 @@ export interface View {
   distance: Distance;
   /** What a unit of each axis counts for in the distance. */
   stretch: Point;
+  /** The clusters are told apart by more than the view shows, so there are no borders. */
+  overlapping?: boolean;
   unit: Unit;
   rows: RowCounts;
   sse: number;

@@ -1,6 +1,6 @@
 // How a model's columns become two coordinates, and how the kernel's bins become cells there.
 
-import { EARTH_RADIUS_KM } from '../places/sphere.js';
+import { KM_PER_DEGREE } from '../places/sphere.js';
 import type { Space } from '../space/space.js';
 import { percent, shorten } from '../text/format.js';
 import { principalComponents } from './components.js';
@@ -16,7 +16,6 @@ export interface Viewpoint {
   cellsOf(space: Space, model: Model, most: number): Promise<DensityCells>;
 }
 
-const KM_PER_DEGREE = (EARTH_RADIUS_KM * Math.PI) / 180;
 /** Values, not rows, so that wide data takes no longer. */
 const SAMPLE_VALUES = 400_000;
 

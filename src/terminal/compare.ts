@@ -1,6 +1,8 @@
-import type { CompareResult } from '../result.js';
+import type { Cluster, CompareResult } from '../result.js';
 import { figure, grouped, percent, shorten } from '../text/format.js';
-import { alignedFigures, costText, measureText, rowsText, timeText, withUnit } from './clusters.js';
+import { commonestText } from '../text/results.js';
+import { costText, lengthText, measureText, rowsText, timeText } from './clusters.js';
+import { alignedFigures, withUnit } from './figures.js';
 import { facts, type TableColumn, table } from './table.js';
 
 type Line = Partial<CompareResult['pairs'][number]>;
@@ -33,8 +35,10 @@ export function describeComparison(result: CompareResult): string {
     left: true,
     cell({ [name]: id }) {
       if (id === undefined) return '';
-      const { place, center } = models[name].clusters[id];
-      return place ?? center.map((value) => figure(value)).join('; ');
+      const { place, center, categories = {} }: Partial<Cluster> = models[name].clusters[id];
+      const values = (center ?? []).slice(place ? 2 : 0).map((value) => figure(value));
+      const commonest = Object.values(categories).map((shares) => commonestText(shares, 1));
+      return [...(place ? [place] : []), ...values, ...commonest].join('; ');
     },
   });
   const side = (name: 'a' | 'b'): TableColumn<Line>[] => [
@@ -51,7 +55,7 @@ export function describeComparison(result: CompareResult): string {
     ...(wide ? [{ title: 'differ most in', left: true, cell: (line: Line) => widestGap(result, line) }] : []),
   ];
   const about = (name: 'a' | 'b'): string => `${models[name].name} (k = ${models[name].k}, ${models[name].distance})`;
-  const length = (value: number): string => `${figure(value)}${unit === 'none' ? '' : ` ${unit}`}`;
+  const length = (value: number): string => lengthText(value, unit);
   const mean = distances.reduce((sum, distance) => sum + distance) / pairs.length;
   const together = pairs.reduce((sum, { shared = 0 }) => sum + shared, 0);
   const summary = facts([

@@ -1,24 +1,15 @@
 import type { SeriesResult } from '../result.js';
 import { grouped, shorten } from '../text/format.js';
-import {
-  alignedFigures,
-  clusterColumns,
-  costText,
-  type Line,
-  linesOf,
-  measureText,
-  rowsText,
-  signed,
-  timeText,
-  wideCenters,
-  withUnit,
-} from './clusters.js';
+import { meanDistanceOf } from '../text/results.js';
+import { clusterColumns, type Line } from './cluster-columns.js';
+import { costText, lengthText, linesOf, measureText, rowsText, timeText, wideCenters } from './clusters.js';
+import { alignedFigures, signed, withUnit } from './figures.js';
 import { facts, type TableColumn, table } from './table.js';
 
 type GroupLine = Line & { key: string; first: boolean };
 
 export function describeSeries({ by, groups, skipped = [], rows, run }: SeriesResult): string {
-  const [{ unit, columns }] = groups;
+  const [{ unit }] = groups;
   const lines = groups.flatMap((group) =>
     linesOf(group).map((line, at) => ({ ...line, key: group.key, first: at === 0 })),
   );
@@ -39,14 +30,16 @@ export function describeSeries({ by, groups, skipped = [], rows, run }: SeriesRe
     cell: ({ key, first }) => (first ? shorten(key, 32) : ''),
   };
   const keyed = lines.map((line) => ({ ...line, label: `${shorten(line.key, 12)} ${line.label.trim()}` }));
-  const sse = groups.reduce((sum, fitted) => sum + fitted.sse, 0);
+  const cost = groups.reduce((sum, fitted) => sum + fitted.cost, 0);
+  const mean = meanDistanceOf(groups.flatMap(({ clusters }) => clusters));
   return [
     table([group, ...clusterColumns(groups[0], lines, changes)], lines),
-    ...wideCenters(columns, keyed),
+    ...wideCenters(groups[0], keyed),
     facts([
       ['Rows', rowsText(rows)],
       ['Groups', `${grouped(groups.length)} fitted${skipped.length > 0 ? `, ${grouped(skipped.length)} skipped` : ''}`],
-      ['Cost', `${costText(sse, groups[0])} in all (${measureText(groups[0])})`],
+      ['Cost', `${costText(cost, groups[0])} in all (${measureText(groups[0])})`],
+      ['Mean distance', mean !== undefined && lengthText(mean, unit)],
       ['Time', timeText(run)],
     ]),
   ].join('\n\n');

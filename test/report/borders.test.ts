@@ -1,7 +1,9 @@
 import { geoDistance } from 'd3-geo';
 import { describe, expect, test } from 'vitest';
+import { squaredGap, unitVector } from '../../src/borders/vector.js';
 import { bordersOf } from '../../src/report/draw/borders.js';
-import { nearestSites, ownersOf, squaredGap, unitVector } from '../../src/report/draw/territory.js';
+import { ownersIn } from '../../src/report/draw/scene.js';
+import { nearestSites } from '../../src/report/render/nearest.js';
 import { cellsAt, scatter, viewAt, WORLD } from './views.js';
 
 const chordView = (points) => {
@@ -53,7 +55,9 @@ describe.each(Object.entries(CASES))('%s', (name, [makeView, distance]) => {
 
   test('a cell belongs to its nearest centre', () => {
     const points = scatter(3000, WORLD, 3).sort((a, b) => Math.round(a[1] / 5) - Math.round(b[1] / 5) || a[0] - b[0]);
-    expect([...ownersOf(view, cellsAt(points))]).toEqual(points.map((point) => ranked(point)[0].id));
+    expect([...ownersIn({ ...report, cells: [cellsAt(points)] }, { ...view, cells: 0 })]).toEqual(
+      points.map((point) => ranked(point)[0].id),
+    );
   });
 });
 

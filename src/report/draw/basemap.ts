@@ -1,11 +1,11 @@
 // Sea, land, borders and the graticule.
 import { range, tickStep } from 'd3-array';
 import { type GeoContext, type GeoPermissibleObjects, geoDistance, geoPath } from 'd3-geo';
+import { RADIANS } from '../../borders/vector.js';
 import type { Basemap, Layer, Point } from '../report.js';
 import type { FreeSpace } from './labels.js';
 import { type Focus, linesOf, ringsOf, thinned } from './outlines.js';
 import type { PathStyle, Pen, Surface } from './surface.js';
-import { RADIANS } from './territory.js';
 import { inside, type Viewport } from './viewport.js';
 import { degreesText } from './wording.js';
 

@@ -1,16 +1,10 @@
-// The borders between clusters: where two centres are equally near and no third is nearer.
+// A view's borders as lines to draw.
+import { findBorders } from '../../borders/borders.js';
+import { type Curve, type Sample, sampleCurve } from '../../borders/curves.js';
+import { Owners } from '../../borders/owners.js';
+import { Rule } from '../../borders/rule.js';
+import { combined, normalized, RADIANS, squaredGap, WORLD } from '../../borders/vector.js';
 import type { Box, Findings, Point, View, ViewCluster } from '../report.js';
-import {
-  dot,
-  nearestFinder,
-  nearestSites,
-  positionOf,
-  RADIANS,
-  siteOf,
-  squaredGap,
-  type Vector,
-  vectorOf,
-} from './territory.js';
 
 export interface Border {
   /** Indexes into the clusters. */
@@ -18,125 +12,14 @@ export interface Border {
   line: Point[];
 }
 
-/** The side of a plane where `normal · v <= offset`. */
-interface Side {
-  normal: Vector;
-  offset: number;
-}
-
-type Span = [from: number, to: number];
-
-/** The line or circle along which two sites are equally near, in terms of one parameter. */
-interface Bisector {
-  whole: Span;
-  within(side: Side): Span[];
-  trace(span: Span): Point[];
-}
-
-/** Finding borders takes time by the square of the count, and past this they would hide the rows anyway. */
+/** Past this many clusters, borders would hide the rows. */
 export const MOST_BORDERED = 1000;
-const WORLD: Box = [
-  [-180, -90],
-  [180, 90],
-];
-const TURN = 2 * Math.PI;
-
-function nearerSide(own: Vector, other: Vector): Side {
-  const length = Math.sqrt(squaredGap(own, other)) || 1;
-  const normal: Vector = [(other[0] - own[0]) / length, (other[1] - own[1]) / length, (other[2] - own[2]) / length];
-  return { normal, offset: (dot(normal, own) + dot(normal, other)) / 2 };
-}
-
-function sampled([from, to]: Span, steps: number, pointAt: (parameter: number) => Point): Point[] {
-  return Array.from({ length: steps + 1 }, (_, step) => pointAt(from + ((to - from) * step) / steps));
-}
-
-/** A great circle, or with the chord distance, whose centres lie at different depths, a smaller one. */
-function circleOn({ normal, offset }: Side): Bisector | undefined {
-  if (Math.abs(offset) >= 1) return undefined;
-  const radius = Math.sqrt(1 - offset * offset);
-  const [x, y, z] = normal;
-  const flat = Math.hypot(x, y);
-  const east: Vector = flat > 0 ? [-y / flat, x / flat, 0] : [1, 0, 0];
-  const north: Vector = [-z * east[1], z * east[0], x * east[1] - y * east[0]];
-  const pointAt = (angle: number) => {
-    const [cos, sin] = [radius * Math.cos(angle), radius * Math.sin(angle)];
-    return positionOf(normal.map((part, axis) => offset * part + cos * east[axis] + sin * north[axis]) as Vector);
-  };
-  return {
-    whole: [0, TURN],
-    within(side) {
-      const [a, b] = [radius * dot(side.normal, east), radius * dot(side.normal, north)];
-      const room = (side.offset - offset * dot(side.normal, normal)) / Math.sqrt(a * a + b * b);
-      if (room <= -1) return [];
-      if (!(room < 1)) return [[0, TURN]];
-      const from = (Math.atan2(b, a) + Math.acos(room) + TURN) % TURN;
-      const to = from + TURN - 2 * Math.acos(room);
-      return [
-        [from - TURN, to - TURN],
-        [from, to],
-      ];
-    },
-    trace: (span) => sampled(span, Math.ceil((span[1] - span[0]) / RADIANS), pointAt),
-  };
-}
-
-function lineOn({ normal, offset }: Side, stretch: Point, onMap: boolean): Bisector {
-  const along: Vector = [-normal[1], normal[0], 0];
-  const pointAt = (distance: number): Point => [
-    (offset * normal[0] + distance * along[0]) / stretch[0],
-    (offset * normal[1] + distance * along[1]) / stretch[1],
-  ];
-  return {
-    whole: [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY],
-    within(side) {
-      const [slope, room] = [dot(side.normal, along), side.offset - offset * dot(side.normal, normal)];
-      if (slope === 0) return room < 0 ? [] : [this.whole];
-      return [slope > 0 ? [this.whole[0], room / slope] : [room / slope, this.whole[1]]];
-    },
-    // A line that is straight in degrees bends on a map.
-    trace: (span) => sampled(span, onMap ? Math.ceil(4 * (span[1] - span[0])) : 1, pointAt),
-  };
-}
-
-function overlap(spans: Span[], others: Span[]): Span[] {
-  const shared: Span[] = [];
-  for (const [from, to] of spans) {
-    for (const other of others) {
-      if (Math.max(from, other[0]) < Math.min(to, other[1])) {
-        shared.push([Math.max(from, other[0]), Math.min(to, other[1])]);
-      }
-    }
-  }
-  return shared;
-}
-
-function sidesOfBox(view: View, box: Box): Side[] {
-  const [min, max] = box.map((corner) => vectorOf(view, corner));
-  return [
-    { normal: [1, 0, 0], offset: max[0] },
-    { normal: [-1, 0, 0], offset: -min[0] },
-    { normal: [0, 1, 0], offset: max[1] },
-    { normal: [0, -1, 0], offset: -min[1] },
-  ];
-}
-
-/** In plain degrees the two sides of the antimeridian are far apart, so it is a border too. */
-function seamOf(view: View): Border[] {
-  const [west, east] = [nearestFinder(view, view.clusters), nearestFinder(view, view.clusters)];
-  const borders: Border[] = [];
-  for (let lat = -90; lat < 90; lat += 0.5) {
-    const between: Border['between'] = [west([180, lat + 0.25]), east([-180, lat + 0.25])];
-    if (between[0] === between[1]) continue;
-    const last = borders.at(-1);
-    if (last?.line.at(-1)?.[1] === lat && `${last.between}` === `${between}`) last.line.push([180, lat + 0.5]);
-    else borders.push({ between, line: sampled([lat, lat + 0.5], 1, (each) => [180, each]) });
-  }
-  return borders;
-}
+/** How far a drawn segment may stray from its curve, as a share of its length. */
+const STRAYING = 0.002;
 
 /** How far borders run on a plane: well past any view of the rows. */
-function reachOf(report: Findings, view: View): Box {
+function groundOf(report: Findings, view: View): Box {
+  if (!report.plane) return WORLD;
   const { x, y } = view.cells === undefined ? { x: [], y: [] } : report.cells[view.cells];
   const ranges = [x, y].map((values, axis) => {
     let [min, max] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
@@ -144,36 +27,91 @@ function reachOf(report: Findings, view: View): Box {
       min = Math.min(min, value);
       max = Math.max(max, value);
     }
-    const margin = 20 * (max - min || 1);
-    return [min - margin, max + margin];
+    return [min, max];
   });
-  return [0, 1].map((end) => [ranges[0][end], ranges[1][end]]) as Box;
+  const widest = Math.max(...ranges.map(([min, max], axis) => (max - min) * view.stretch[axis])) || 1;
+  const margins = ranges.map(([min, max], axis) => 20 * (max - min || widest / view.stretch[axis]));
+  return [-1, 1].map((sign, end) => ranges.map((range, axis) => range[end] + sign * margins[axis])) as Box;
+}
+
+const known = new WeakMap<View | ViewCluster, Owners>();
+
+/** Finds the cluster of a place or, given one of them, its subcluster. */
+export function ownersFor(report: Findings, view: View, parent?: ViewCluster): Owners {
+  const owners =
+    known.get(parent ?? view) ??
+    new Owners(
+      new Rule(view, parent?.subclusters ?? view.clusters),
+      parent ? ownersFor(report, view).ground : groundOf(report, view),
+    );
+  known.set(parent ?? view, owners);
+  return owners;
+}
+
+/** On a map no segment is longer than a degree, since one that is straight in degrees bends there. */
+function samplesOf(report: Findings, rule: Rule, curve: Curve, longest?: (start: Sample) => number): Sample[] {
+  const degree = report.plane ? Number.POSITIVE_INFINITY : rule.onSphere ? RADIANS : 0.25;
+  return sampleCurve(curve, (start, end) => {
+    const length = Math.sqrt(squaredGap(start.vector, end.vector));
+    if (length > Math.min(degree, longest?.(start) ?? degree)) return false;
+    const middle = curve.at((start.parameter + end.parameter) / 2);
+    const share = length > 0 ? Math.sqrt(squaredGap(start.vector, middle)) / length : 0;
+    const straight = combined(1 - share, start.vector, share, end.vector);
+    return Math.sqrt(squaredGap(middle, rule.onSphere ? normalized(straight) : straight)) <= STRAYING * length + 1e-12;
+  });
+}
+
+/** In plain degrees the two sides of the antimeridian are far apart, so it is a border too. */
+function seamOf(owners: Owners): Border[] {
+  const borders: Border[] = [];
+  for (let lat = -90; lat < 90; lat += 0.5) {
+    const between: Border['between'] = [owners.at([180, lat + 0.25]), owners.at([-180, lat + 0.25])];
+    if (between[0] === between[1]) continue;
+    const last = borders.at(-1);
+    if (last?.line.at(-1)?.[1] === lat && `${last.between}` === `${between}`) last.line.push([180, lat + 0.5]);
+    else borders.push({ between, line: [lat, lat + 0.5].map((each) => [180, each]) });
+  }
+  return borders;
+}
+
+/** The stretches of a border between subclusters that lie in their cluster's cell. */
+function insideParent(report: Findings, view: View, parent: ViewCluster, curve: Curve): Point[][] {
+  const owners = ownersFor(report, view);
+  const { rule } = owners;
+  const id = view.clusters.indexOf(parent);
+  const away = (place: Point): number => Math.sqrt(squaredGap(rule.vectorOf(place), rule.centers[id]));
+  const size = (parent.subclusters ?? []).reduce((most, { at }) => Math.max(most, away(at)), 0);
+  const pointAt = (parameter: number): Point => rule.pointOf(curve.at(parameter));
+  const isInside = (parameter: number): boolean => owners.at(pointAt(parameter)) === id;
+  // Short steps near the cluster, so that none steps over it.
+  const samples = samplesOf(report, rule, curve, ({ vector }) => Math.max(size, away(rule.pointOf(vector))) / 8);
+  const lines: Point[][] = [[]];
+  for (const [at, { parameter }] of samples.entries()) {
+    const inside = isInside(parameter);
+    if (at > 0 && inside !== isInside(samples[at - 1].parameter)) {
+      let [low, high] = [samples[at - 1].parameter, parameter];
+      for (let halving = 0; halving < 40; halving++) {
+        if (isInside((low + high) / 2) === inside) high = (low + high) / 2;
+        else low = (low + high) / 2;
+      }
+      if (inside) lines.push([]);
+      lines[lines.length - 1].push(pointAt(high));
+    }
+    if (inside) lines[lines.length - 1].push(pointAt(parameter));
+  }
+  return lines.filter((line) => line.length > 1);
 }
 
 /** The borders among a view's clusters or, given one of them, among its subclusters. */
 export function bordersOf(report: Findings, view: View, parent?: ViewCluster): Border[] {
   const clusters = parent ? (parent.subclusters ?? []) : view.clusters;
-  if (report.plane?.kind === 'components' || clusters.length > MOST_BORDERED) return [];
-  const flat = view.distance === 'euclidean';
-  const sites = clusters.map((cluster) => siteOf(view, cluster));
-  const limits = flat ? sidesOfBox(view, report.plane ? reachOf(report, view) : WORLD) : [];
-  if (parent) limits.push(...view.clusters.map((other) => nearerSide(siteOf(view, parent), siteOf(view, other))));
-
-  const borders = flat && !report.plane && !parent ? seamOf(view) : [];
-  for (const [own, nearest] of nearestSites(sites, 8).entries()) {
-    const sides = sites.map((site) => nearerSide(sites[own], site));
-    // The nearest few rule out most pairs at once.
-    const tests = [...nearest.map((other) => sides[other]), ...limits, ...sides];
-    for (let other = own + 1; other < sites.length; other++) {
-      if (squaredGap(sites[own], sites[other]) === 0) continue;
-      const bisector = flat ? lineOn(sides[other], view.stretch, !report.plane) : circleOn(sides[other]);
-      if (!bisector) continue;
-      let spans = [bisector.whole];
-      for (let test = 0; test < tests.length && spans.length > 0; test++) {
-        if (tests[test] !== sides[other]) spans = overlap(spans, bisector.within(tests[test]));
-      }
-      for (const span of spans) borders.push({ between: [own, other], line: bisector.trace(span) });
-    }
-  }
-  return borders;
+  if (view.overlapping || clusters.length < 2 || clusters.length > MOST_BORDERED) return [];
+  const owners = ownersFor(report, view, parent);
+  const { rule } = owners;
+  const seam = !rule.onSphere && !report.plane && !parent ? seamOf(owners) : [];
+  const borders = findBorders(owners).flatMap(({ between, ...curve }) => {
+    if (parent) return insideParent(report, view, parent, curve).map((line) => ({ between, line }));
+    return { between, line: samplesOf(report, rule, curve).map(({ vector }) => rule.pointOf(vector)) };
+  });
+  return [...seam, ...borders];
 }

@@ -1,12 +1,12 @@
 // The strip under a panel: the scale bar, the count of rows out of view, and the density key.
 import { geoDistance } from 'd3-geo';
+import { RADIANS } from '../../borders/vector.js';
 import { EARTH_RADIUS_KM } from '../../places/sphere.js';
 import { counted } from '../../text/format.js';
 import type { Point } from '../report.js';
 import { depthAt, type Painted } from './density.js';
 import { shade } from './palette.js';
 import { INK, SOFT_INK, type Surface, type TextStyle, tracePolyline } from './surface.js';
-import { RADIANS } from './territory.js';
 import type { Viewport } from './viewport.js';
 import { compact, lengthText } from './wording.js';
 

@@ -1,7 +1,7 @@
 // Coasts and borders at any level of detail. Each point knows how large a feature would go with it.
 import { geoArea } from 'd3-geo';
+import { dot, RADIANS, unitVector } from '../../borders/vector.js';
 import type { Point } from '../report.js';
-import { dot, RADIANS, unitVector } from './territory.js';
 
 /** As bin/setup/outlines.js packs them. */
 const STEPS_PER_DEGREE = 1000;

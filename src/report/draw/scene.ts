@@ -1,9 +1,8 @@
 // What a panel shows, whatever its size, projection or surface.
 import type { DensityCells, Point, Report, View, ViewCluster } from '../report.js';
-import { bordersOf } from './borders.js';
+import { bordersOf, ownersFor } from './borders.js';
 import type { Density } from './density.js';
 import { PALETTE } from './palette.js';
-import { nearestFinder, ownersOf } from './territory.js';
 import { lengthText, shortPlace } from './wording.js';
 
 export interface Marker {
@@ -41,7 +40,13 @@ function perView<T>(make: (report: Report, view: View) => T): (report: Report, v
 
 export const cellsOf = (report: Report, view: View): DensityCells | undefined => report.cells[view.cells ?? -1];
 
-export const ownersIn = perView((report, view) => ownersOf(view, cellsOf(report, view) as DensityCells));
+/** Each cell's index into the view's clusters. */
+export const ownersIn = perView((report, view) => {
+  const { x, y, owners } = cellsOf(report, view) as DensityCells;
+  if (owners) return owners;
+  const found = ownersFor(report, view);
+  return new Int32Array(x.length).map((_, cell) => found.at([x[cell], y[cell]]));
+});
 const bordersIn = perView((report, view) => bordersOf(report, view));
 const subbordersIn = perView((report, view) =>
   view.clusters.map((cluster) => (cluster.subclusters ? bordersOf(report, view, cluster).map(({ line }) => line) : [])),
@@ -60,8 +65,8 @@ function densityOf(report: Report, view: View, chosen: number | undefined): Dens
       colors: view.clusters.map(colorOf),
     };
   }
-  const nearest = nearestFinder(view, parts);
-  const partOwners = owners.map((owner, cell) => (owner === chosen ? nearest([cells.x[cell], cells.y[cell]]) : -1));
+  const inner = ownersFor(report, view, view.clusters[chosen]);
+  const partOwners = owners.map((owner, cell) => (owner === chosen ? inner.at([cells.x[cell], cells.y[cell]]) : -1));
   return { cells, owners: partOwners, colors: parts.map(colorOf) };
 }
 

@@ -8,9 +8,9 @@ import {
   geoOrthographic,
   geoPath,
 } from 'd3-geo';
+import { dot, RADIANS, unitVector } from '../../borders/vector.js';
 import type { Box, DensityCells, Lens, Point, Report } from '../report.js';
 import { type Pen, tracePolyline } from './surface.js';
-import { dot, RADIANS, unitVector } from './territory.js';
 
 export interface Placed {
   x: Float64Array;

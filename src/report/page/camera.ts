@@ -1,6 +1,6 @@
 // Where the reader is looking. Panels that share a camera move together, whatever their sizes.
 
-import { RADIANS } from '../draw/territory.js';
+import { RADIANS } from '../../borders/vector.js';
 import { flatViewport, globeViewport, type Viewport } from '../draw/viewport.js';
 import type { Box, Point, Report } from '../report.js';
 

@@ -1,9 +1,9 @@
 // Cuts the outlines and towns down to what one report needs: fine near the rows, coarse over the rest of the globe.
 import { readFileSync } from 'node:fs';
+import { RADIANS } from '../../borders/vector.js';
 import { packagePath } from '../../package-path.js';
 import { largestTowns, type Town } from '../../places/gazetteer.js';
 import { thinned } from '../draw/outlines.js';
-import { RADIANS } from '../draw/territory.js';
 import { type Basemap, LAYERS, type Lens, type Outlines, type Point } from '../report.js';
 
 interface Circle {

@@ -1,20 +1,24 @@
 // Gives every cluster its colour: unlike its neighbours', and like that of its counterpart in the other views.
+
+import { Rule } from '../../borders/rule.js';
+import { squaredGap } from '../../borders/vector.js';
 import { bordersOf } from '../draw/borders.js';
 import { chooseColors, PALETTE } from '../draw/palette.js';
-import { nearestSites, siteOf, squaredGap } from '../draw/territory.js';
 import type { Findings, View, ViewCluster } from '../report.js';
+import { nearestSites } from './nearest.js';
 
-/** Bounds the pairs of centres whose border is sought, over all views. */
-const MOST_PAIRS = 1_500_000;
+/** Bounds the clusters whose borders are sought, over all views. */
+const MOST_CLUSTERS = 10_000;
 
 /** Those that share a border or, where there are no borders to go by, the nearest few. */
 function neighborPairs(findings: Findings, view: View, parent?: ViewCluster): number[][] {
   const clusters = parent?.subclusters ?? view.clusters;
-  const affordable = findings.views.length * clusters.length ** 2 <= 2 * MOST_PAIRS;
+  const affordable = findings.views.length * clusters.length <= MOST_CLUSTERS;
   const borders = affordable ? bordersOf(findings, view, parent) : [];
   if (borders.length > 0) return borders.map(({ between }) => between);
-  const sites = clusters.map((cluster) => siteOf(view, cluster));
-  return nearestSites(sites, 5).flatMap((others, own) => others.map((other) => [own, other]));
+  return nearestSites(new Rule(view, clusters).centers, 5).flatMap((others, own) =>
+    others.map((other) => [own, other]),
+  );
 }
 
 function paint(clusters: ViewCluster[], pairs: number[][], preferred?: (number | undefined)[]): void {
@@ -34,9 +38,9 @@ function paint(clusters: ViewCluster[], pairs: number[][], preferred?: (number |
 function inherited(before: View, view: View): (number | undefined)[] {
   const colors: (number | undefined)[] = view.clusters.map(() => undefined);
   if (view.clusters.length > 10 * PALETTE.length) return colors;
-  const sites = view.clusters.map((cluster) => siteOf(view, cluster));
-  for (const cluster of before.clusters) {
-    const gaps = sites.map((site) => squaredGap(site, siteOf(before, cluster)));
+  const [earlier, centers] = [before, view].map((each) => new Rule(each, each.clusters).centers);
+  for (const [index, cluster] of before.clusters.entries()) {
+    const gaps = centers.map((center) => squaredGap(center, earlier[index]));
     colors[gaps.indexOf(Math.min(...gaps))] ??= cluster.color;
   }
   return colors;

@@ -1,7 +1,7 @@
 // Chooses the projection and the first view from where the rows lie.
 import { geoDistance } from 'd3-geo';
+import { RADIANS } from '../../borders/vector.js';
 import { boxOf, flatBox, padded } from '../draw/bounds.js';
-import { RADIANS } from '../draw/territory.js';
 import { projectionOf } from '../draw/viewport.js';
 import type { Box, Findings, Lens, Point, Report } from '../report.js';
 
