@@ -123,7 +123,8 @@ export interface RunReport {
   backend: Backend;
   simd: string;
   threads: number;
-  seconds: { load: number; fit: number; total: number };
+  /** `write` covers every output file. A saved model is one of them, so it holds the times from before. */
+  seconds: { load: number; fit: number; write: number; total: number };
 }
 
 export interface KmeansResult {

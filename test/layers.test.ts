@@ -12,7 +12,7 @@ const LAYERS = [
   ['fit', 'output'],
   ['space'],
   ['input'],
-  ['read'],
+  ['read', 'write'],
   ['parts'],
   ['engine', 'borders'],
   ['table', 'places'],

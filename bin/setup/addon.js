@@ -38,6 +38,7 @@ export function buildAddon() {
     'crates/Cargo.lock',
     'crates/codecs',
     'crates/kernel',
+    'crates/writer',
     'crates/node',
     'bin/setup/addon.js',
   ];

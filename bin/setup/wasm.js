@@ -73,6 +73,7 @@ export function buildWasm() {
     'crates/Cargo.lock',
     'crates/codecs',
     'crates/kernel',
+    'crates/writer',
     'crates/wasm',
     'bin/setup/wasm.js',
   ];

@@ -2,7 +2,6 @@
 import type { RunContext } from '../context.js';
 import type { FileBytes } from '../files/file-bytes.js';
 import type { Backend } from '../options.js';
-import type { TakeRows } from '../table/column.js';
 import type { FilePlace, PointBatch } from '../table/points.js';
 import type { Codecs } from './codecs.js';
 
@@ -36,7 +35,6 @@ export interface Kernel {
   curveOrder(columns: Float64Array[]): Promise<Uint32Array>;
   /** The used rows by their places in the input. */
   inputOrder(places: BigInt64Array, used?: Uint8Array): Promise<Uint32Array>;
-  takeRows: TakeRows;
   /** Checks each batch of columns at memory speed, so that clean batches need no pass in TypeScript. */
   screen(batches: Float64Array[][], positions: boolean, context: RunContext): Promise<Screening[]>;
   /** Runs one small request that needs no rows. Blocks. */

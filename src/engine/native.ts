@@ -26,7 +26,7 @@ interface AddonEngine {
   close(): void;
 }
 
-interface Addon extends Pick<Kernel, 'curveOrder' | 'inputOrder' | 'takeRows'>, Omit<Codecs, 'openStream'> {
+interface Addon extends Pick<Kernel, 'curveOrder' | 'inputOrder'>, Omit<Codecs, 'openStream'> {
   Decompressor: new (codec: string) => Decompressor;
   simdLevel(wanted?: string): string;
   compute(simd: string, request: Float64Array): Float64Array;
@@ -144,7 +144,6 @@ export function loadNativeKernel(): Kernel {
     },
     curveOrder: (columns) => addon.curveOrder(columns).catch(rethrow),
     inputOrder: (places, used) => addon.inputOrder(places, used).catch(rethrow),
-    takeRows: (values, rows, target) => addon.takeRows(values, rows, target).catch(rethrow),
     async screen(batches, positions, context) {
       if (batches.length === 0) return [];
       const borrowed = batches.map((values) => ({ values, mapped: true }));

@@ -1,7 +1,6 @@
 // The WASM build behind the Kernel interface. Rows live in worker threads; small blocking calls use this thread.
 import { setImmediate } from 'node:timers/promises';
 import { throwIfInterrupted } from '../errors.js';
-import { takeValues } from '../table/cells.js';
 import type { Kernel, Screening } from './kernel.js';
 import { wasmCodecs } from './wasm/codecs.js';
 import { WasmEngine, workersFor } from './wasm/engine.js';
@@ -62,7 +61,6 @@ export async function loadWasmKernel(instanceBytes = INSTANCE_BYTES): Promise<Ke
       return onThisThread(module, ({ curveOrder }) => curveOrder(values, columns.length));
     },
     inputOrder: async (places, used) => onThisThread(module, ({ inputOrder }) => inputOrder(places, used)),
-    takeRows: async (values, rows, target) => void takeValues(values, rows, target),
     async screen(batches, positions, { signal, threads }) {
       // Rows are screened on their way to an engine, whose workers can start meanwhile.
       ShardWorker.prepare(module, workersFor(batches[0]?.[0].length ?? 0, threads));

@@ -28,7 +28,12 @@ export class TemporaryFolder {
       mkdirSync(this.folder.path, { mode: 0o700, recursive: true });
       const path = join(this.folder.path, String(this.count++));
       const handle = await open(path, 'wx');
-      return { path, write: (bytes) => handle.writeFile(bytes).catch(explain), close: () => handle.close() };
+      return {
+        path,
+        file: { path, explain },
+        write: (bytes) => handle.writeFile(bytes).catch(explain),
+        close: () => handle.close(),
+      };
     } catch (error) {
       explain(error);
     }

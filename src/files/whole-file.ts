@@ -11,8 +11,8 @@ export { checkOutputs, type Output, outputFormat } from './target.js';
 export interface ByteSink {
   /** One write at a time. The caller may reuse `bytes` once the promise settles. */
   write(bytes: Uint8Array): Promise<void>;
-  /** The same for several pieces, where that takes one turn of the event loop and not one for each. */
-  writePieces?(pieces: readonly Uint8Array[]): Promise<void>;
+  /** Set for a local file, which other threads may write at any offset instead. `explain` words their failures. */
+  file?: { path: string; explain(error: unknown): never };
 }
 
 /** An output under way. Nothing shows at its name until `commit`; `abort` never throws and may be called twice. */
@@ -52,15 +52,9 @@ async function writeAll(handle: FileHandle, bytes: Uint8Array): Promise<void> {
   for (let done = 0; done < bytes.length; ) done += (await handle.write(bytes, done)).bytesWritten;
 }
 
-async function writeAllPieces(handle: FileHandle, pieces: readonly Uint8Array[]): Promise<void> {
-  let { bytesWritten: done } = await handle.writev([...pieces]);
-  for (const piece of pieces) {
-    await writeAll(handle, piece.subarray(Math.max(0, done)));
-    done -= piece.length;
-  }
-}
+type OpenedFile = PendingFile & { path?: string };
 
-async function openBeside({ path, stats }: Target & { kind: 'file' }): Promise<PendingFile> {
+async function openBeside({ path, stats }: Target & { kind: 'file' }): Promise<OpenedFile> {
   const temporary = temporaryPath(dirname(path));
   const mode = stats ? Number(stats.mode) & 0o777 : 0o666;
   const handle = await open(temporary.path, 'wx', mode).catch((error) => {
@@ -69,7 +63,7 @@ async function openBeside({ path, stats }: Target & { kind: 'file' }): Promise<P
   });
   return {
     write: (bytes) => writeAll(handle, bytes),
-    writePieces: (pieces) => writeAllPieces(handle, pieces),
+    path: temporary.path,
     async commit() {
       // The umask may have narrowed the old file's mode; disks without modes refuse the call.
       if (stats) await handle.chmod(mode).catch(() => {});
@@ -115,7 +109,7 @@ function unlessInterrupted<T>(work: Promise<T>, signal: AbortSignal | undefined)
   });
 }
 
-async function openTarget(name: string, inputs: readonly string[], context: RunContext): Promise<PendingFile> {
+async function openTarget(name: string, inputs: readonly string[], context: RunContext): Promise<OpenedFile> {
   const target = findTarget(name);
   if (target.kind === 'standard') return openStandard(process[target.stream]);
   if (target.kind === 'device') return unlessInterrupted(openDevice(name), context.signal);
@@ -145,16 +139,9 @@ export async function openWhole(name: string, inputs: readonly string[], context
       await guarded(() => file.write(bytes.subarray(start, start + PIECE_BYTES)));
     }
   };
-  const { writePieces } = file;
   return {
     write,
-    writePieces:
-      writePieces &&
-      (async (pieces) => {
-        if (pieces.reduce((sum, { length }) => sum + length, 0) <= PIECE_BYTES)
-          await guarded(() => writePieces(pieces));
-        else for (const piece of pieces) await write(piece);
-      }),
+    file: file.path === undefined ? undefined : { path: file.path, explain },
     async commit() {
       try {
         throwIfInterrupted(context.signal);

@@ -1,4 +1,4 @@
-// Sorts rows into parts, and puts what was found for a part back in place.
+// Sorts rows into parts.
 
 /** The rows of each part that has any, rising. */
 export type Members = Map<number, Uint32Array>;
@@ -14,8 +14,4 @@ export function membersByPart(partOfRow: ArrayLike<number>, count: number, used?
   }
   for (let row = 0; row < partOfRow.length; row++) if (!used || used[row]) order[next[partOfRow[row]]++] = row;
   return members;
-}
-
-export function scatter(values: ArrayLike<number>, rows: Uint32Array, into: Int32Array | Float64Array): void {
-  for (let at = 0; at < rows.length; at++) into[rows[at]] = values[at];
 }

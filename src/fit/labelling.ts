@@ -1,60 +1,52 @@
 // Gives rows the labels of a finished result.
-
 import type { Cluster } from '../result.js';
 import type { Space } from '../space/space.js';
-import { takeValues } from '../table/cells.js';
-import { membersByPart, scatter } from './gather.js';
+import type { SourceRows } from '../table/column.js';
+import { type Exceptions, type LabelRule, LabelRules, type Labels } from '../write/rules.js';
+import { withWriter } from '../write/with-writer.js';
 
-/** -1 and NaN where a row has no cluster. */
-export interface Labels {
-  clusters: Int32Array;
-  distances: Float64Array;
-  subclusters?: Int32Array;
-}
+export type { Exceptions, Labels };
 
-/** Labels values, one array per column. `groups` holds each row's group in a series. */
-export type Labeller = (values: readonly Float64Array[], groups?: Uint32Array, used?: Uint8Array) => Promise<Labels>;
+/** One entry, or in a series one per group, with none for a group that was skipped. */
+export type GroupClusters = readonly (readonly Cluster[] | undefined)[];
 
-/** Each row among the clusters of its own part. */
-async function labelWithin(
-  space: Space,
-  clustersOf: readonly (readonly Cluster[] | undefined)[],
-  partOfRow: ArrayLike<number>,
+/** Labels values, one array per column. `groups` holds each row's group in a series. Exceptions need `sourceRows`. */
+export type Labeller = (
   values: readonly Float64Array[],
+  groups?: Uint32Array,
   used?: Uint8Array,
-): Promise<Labels> {
-  const none = (): Int32Array => new Int32Array(partOfRow.length).fill(-1);
-  const nested = clustersOf.some((clusters) => clusters?.[0]?.subclusters);
-  const clusters = none();
-  const distances = new Float64Array(partOfRow.length).fill(Number.NaN);
-  const subclusters = nested ? none() : undefined;
-  for (const [part, rows] of membersByPart(partOfRow, clustersOf.length, used)) {
-    const own = clustersOf[part];
-    if (!own?.length) continue;
-    const taken = values.map((column) => takeValues(column, rows));
-    const found = await labelAll(space, own, taken);
-    scatter(found.clusters, rows, clusters);
-    scatter(found.distances, rows, distances);
-    if (subclusters && found.subclusters) scatter(found.subclusters, rows, subclusters);
-  }
-  return { clusters, distances, subclusters };
+  sourceRows?: SourceRows,
+) => Promise<Labels>;
+
+const exceptionsByClusters = new WeakMap<readonly Cluster[], Exceptions>();
+
+/** Says which of the fitted rows do not belong to the cluster that the centres alone would give them. */
+export function setExceptions(clusters: readonly Cluster[], exceptions: Exceptions): void {
+  exceptionsByClusters.set(clusters, exceptions);
 }
 
-async function labelAll(space: Space, clusters: readonly Cluster[], values: readonly Float64Array[]): Promise<Labels> {
-  const { labels, distances } = await space.assign(clusters, values);
-  if (!clusters[0].subclusters) return { clusters: labels, distances };
-  const inner = clusters.map(({ subclusters }) => subclusters);
-  return { clusters: labels, distances, subclusters: (await labelWithin(space, inner, labels, values)).clusters };
+function ruleOf(space: Space, clusters: readonly Cluster[] | undefined): LabelRule | undefined {
+  if (!clusters?.length) return undefined;
+  return {
+    request: space.assignRequest(clusters),
+    exceptions: exceptionsByClusters.get(clusters),
+    inner: clusters[0].subclusters && clusters.map(({ subclusters }) => ruleOf(space, subclusters)),
+  };
 }
 
-/** `clustersOf` has one entry, or in a series one per group, with none for a group that was skipped. */
-export function labeller(space: Space, clustersOf: readonly (readonly Cluster[] | undefined)[]): Labeller {
-  return (values, groups, used) =>
-    !groups && !used && clustersOf[0]
-      ? labelAll(space, clustersOf[0], values)
-      : labelWithin(space, clustersOf, groups ?? new Uint8Array(values[0].length), values, used);
+export const labelRules = (space: Space, clustersOf: GroupClusters): LabelRules =>
+  new LabelRules(clustersOf.map((clusters) => ruleOf(space, clusters)));
+
+export function labeller(space: Space, clustersOf: GroupClusters): Labeller {
+  const rules = labelRules(space, clustersOf);
+  return (points, groups, used, sourceRows) =>
+    withWriter(space.kernel, space.context, (writer) => rules.label({ points, groups, used, sourceRows }, writer));
 }
 
-/** Nothing but the centres, for labels without subclusters. */
-export const outerClusters = (clusters: readonly Cluster[]): Cluster[] =>
-  clusters.map(({ subclusters: _, ...cluster }) => cluster);
+/** Nothing but the centres and their exceptions, for labels without subclusters. */
+export function outerClusters(clusters: readonly Cluster[]): Cluster[] {
+  const outer = clusters.map(({ subclusters: _, ...cluster }) => cluster);
+  const exceptions = exceptionsByClusters.get(clusters);
+  if (exceptions) setExceptions(outer, exceptions);
+  return outer;
+}

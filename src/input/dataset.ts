@@ -37,8 +37,8 @@ export interface Dataset {
    * means nothing in a row that is not used.
    */
   groups?: { keys: string[]; rows: RowCounts[]; indexes: Uint32Array[] };
-  /** With `needs.records`: the kept columns of the used rows in input order. `groups` is set with `needs.by`. */
-  records?: { fields: Field[]; batches(): AsyncIterable<RecordBatch & { groups?: Uint32Array }> };
+  /** With `needs.records`: the kept columns, and the used rows in input order. `groups` is set with `needs.by`. */
+  records?: { fields: Field[]; batches(): AsyncIterable<RecordBatch> };
   /** Removes temporary files. */
   close(): Promise<void>;
 }

@@ -16,7 +16,6 @@ import { recordsOf } from './rows/records.js';
 import { Sample } from './rows/sample.js';
 import type { CheckedBatch } from './rows/scan.js';
 import { zeroRows } from './rows/status.js';
-import { inWholeRuns } from './rows/whole-runs.js';
 
 /** What the counted pass leaves. */
 interface Loaded {
@@ -85,13 +84,10 @@ function recordsFrom(
     fields: layout.fields,
     async *batches() {
       let count = 0;
-      for await (const checked of inWholeRuns(kept ?? passes.quiet(passes.plan(layout), STREAMING_ROOM, groups))) {
-        const used = sample ? sample.winners(checked.sourceRows(), checked.batch.length, checked.used) : checked.used;
-        const records = recordsOf(checked, layout.fields, used, true, passes.kernel);
-        for await (const { length, sourceRows, columns, points, groupIds } of records) {
-          count += length;
-          yield { length, sourceRows, columns, points, groups: groupIds && indexesOf?.(groupIds) };
-        }
+      const checked = kept ?? passes.quiet(passes.plan(layout), STREAMING_ROOM, groups);
+      for await (const batch of recordsOf(checked, layout.fields, passes.kernel, sample)) {
+        count += batch.count;
+        yield { ...batch, groups: batch.groups && indexesOf?.(batch.groups) };
       }
       if (count !== expected)
         throw new DataError(`${passes.input.name} changed while it was being read. Run the command again.`);

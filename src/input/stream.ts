@@ -10,13 +10,6 @@ import type { PlannedTable } from './plan/make-plan.js';
 import { type Plan, pointValues } from './plan/plan.js';
 import { RecordLayout } from './plan/record-layout.js';
 import { recordsOf } from './rows/records.js';
-import { inWholeRuns } from './rows/whole-runs.js';
-
-export interface StreamedBatch extends RecordBatch {
-  /** 1 for a used row, 0 for any other. Absent when every row is used. */
-  used?: Uint8Array;
-  weights?: Float64Array;
-}
 
 export interface RecordStream extends Pick<Dataset, 'columns' | 'recipe' | 'scale' | 'files' | 'credit'> {
   /** The expression that gave the weights. */
@@ -27,7 +20,7 @@ export interface RecordStream extends Pick<Dataset, 'columns' | 'recipe' | 'scal
   /** For each point column, the field that holds exactly its values, if one does. */
   pointFields: (number | undefined)[];
   /** In input order. Ends with an error when the input as a whole is not usable. */
-  batches(): AsyncIterable<StreamedBatch>;
+  batches(): AsyncIterable<RecordBatch>;
   /** Final once `batches` has ended. */
   rows(): RowCounts;
 }
@@ -57,11 +50,7 @@ function openStream(passes: Passes): RecordStream {
     fields: layout.fields,
     pointFields: pointFieldsOf(planned, layout.fields),
     async *batches() {
-      for await (const checked of inWholeRuns(passes.streamed(planned))) {
-        // Rows that are left out must not pile up in the caller's memory.
-        const compact = checked.usedCount * 2 < checked.batch.length;
-        yield* recordsOf(checked, layout.fields, checked.used, compact, passes.kernel);
-      }
+      yield* recordsOf(passes.streamed(planned), layout.fields, passes.kernel);
       const failure = await counter.finish(plan);
       if (failure) throw failure;
       counter.warn(plan);

@@ -9,10 +9,13 @@ import { type RecordStream, streamRecords } from '../input/stream.js';
 import { ColumnTypeChanged } from '../read/reader.js';
 import { giveBack } from '../read/spare-buffers.js';
 import type { RowCounts, RunReport } from '../result.js';
-import type { Column } from '../table/column.js';
+import type { Column, RecordBatch } from '../table/column.js';
 import { type Layout, layoutFormat, layoutMetadata, SOURCE_ROW } from '../table/layout.js';
-import { type SortBatch, writeSorted } from '../table/sort.js';
-import { openArrowWriter, type WrittenField } from '../table/write.js';
+import { arrowFiles, type WrittenField } from '../write/arrow-file.js';
+import { geoMetadata } from '../write/geo-metadata.js';
+import { PartFile } from '../write/part-file.js';
+import { writeSortedRuns } from '../write/sorted-runs.js';
+import { withWriter } from '../write/with-writer.js';
 import { checkInput, checkOptions } from './check-options.js';
 import { inputPaths } from './command-line.js';
 import { createContext } from './context.js';
@@ -38,8 +41,6 @@ export interface ConvertResult {
   run: Omit<RunReport, 'seconds'> & { seconds: { total: number } };
 }
 
-/** The space-filling curve has up to this many dimensions. */
-const MAX_CURVE_COLUMNS = 3;
 const EXTENSIONS = ['.arrow', '.feather', '.ipc'];
 
 /** The kept columns, then the clustered values and weights that are not among them, then the source rows. */
@@ -64,50 +65,39 @@ function planFile(stream: RecordStream): { fields: WrittenField[]; layout: Omit<
   return { fields, layout: { columns, recipe, scale, pointFields, weight, sourceRowField, addedFields, credit } };
 }
 
-async function* storedRows(stream: RecordStream): AsyncIterable<SortBatch> {
-  for await (const { length, sourceRows, used, columns, points, weights } of stream.batches()) {
+async function* storedRows(stream: RecordStream): AsyncIterable<RecordBatch> {
+  for await (const batch of stream.batches()) {
+    const { columns, points, weights } = batch;
     const added = [...points.filter((_, at) => stream.pointFields[at] === undefined), ...(weights ? [weights] : [])];
-    const stored = [...columns, ...added.map((values): Column => ({ type: 'number', values }))];
-    yield { length, sourceRows, used, columns: stored };
-    giveBack(stored);
+    yield { ...batch, columns: [...columns, ...added.map((values): Column => ({ type: 'number', values }))] };
   }
 }
 
-async function writeFile(stream: RecordStream, sink: ByteSink, kernel: Kernel): Promise<void> {
+async function writeFile(stream: RecordStream, file: PartFile, kernel: Kernel, context: RunContext): Promise<void> {
   const { fields, layout } = planFile(stream);
-  const keys = layout.pointFields.map((name) => fields.findIndex((field) => field.name === name));
-  const writer = await openArrowWriter(sink, fields, layoutMetadata(layout));
-  await writeSorted(storedRows(stream), writer, {
-    keys: keys.length <= MAX_CURVE_COLUMNS ? keys : [],
-    curveOrder: kernel.curveOrder,
-    takeRows: kernel.takeRows,
-  });
-  await writer.finish(layoutMetadata({ ...layout, rows: stream.rows() }));
+  const geo = geoMetadata(fields, stream.recipe.point?.toString(), 'arrow');
+  const arrow = (await arrowFiles(fields, new Map([...layoutMetadata(layout), ...geo])))(file);
+  const release = ({ columns }: RecordBatch): void => giveBack(columns);
+  await withWriter(kernel, context, (writer) => writeSortedRuns(storedRows(stream), arrow, writer, { release }));
+  await arrow.finish(new Map([...layoutMetadata({ ...layout, rows: stream.rows() }), ...geo]));
 }
 
 async function writeOutput(stream: RecordStream, output: string, kernel: Kernel, context: RunContext): Promise<number> {
-  let bytes = 0;
+  let file: PartFile | undefined;
   try {
-    await writeWhole(
-      output,
-      async (sink) => {
-        const write = (piece: Uint8Array): Promise<void> => {
-          bytes += piece.length;
-          return sink.write(piece);
-        };
-        await writeFile(stream, { write }, kernel);
-      },
-      stream.files,
-      context,
-    );
+    const write = (sink: ByteSink): Promise<void> => {
+      file = new PartFile(sink);
+      return writeFile(stream, file, kernel, context);
+    };
+    await writeWhole(output, write, stream.files, context);
   } catch (error) {
-    const canRestart = bytes === 0 || ['file', 's3'].includes(findTarget(output).kind);
+    const canRestart = !file?.isStarted || ['file', 's3'].includes(findTarget(output).kind);
     if (!(error instanceof ColumnTypeChanged) || canRestart) throw error;
     throw new DataError(
       `A column changes its type late in the input, and ${output} cannot be started again. Write to a file.`,
     );
   }
-  return bytes;
+  return file?.position ?? 0;
 }
 
 /** Parses the input once into an Arrow file that later runs memory-map, with its rows in curve order. */

@@ -1,18 +1,18 @@
 // Everything that a job writes: checked before any work, written after it.
 import type { RunContext } from '../context.js';
 import { checkOutputs } from '../files/target.js';
-import { type Labeller, labeller } from '../fit/labelling.js';
+import { type GroupClusters, type Labeller, labeller, labelRules } from '../fit/labelling.js';
 import type { Dataset, Input } from '../input/dataset.js';
 import { fileOutputs, writeFiles } from '../output/files.js';
 import type { LabelledRows } from '../output/labels/rows.js';
 import type { Subject } from '../report/subject.js';
-import type { KmeansResult, PredictResult, SeriesResult } from '../result.js';
+import type { KmeansResult, PredictResult, RunReport, SeriesResult } from '../result.js';
 import type { Space } from '../space/space.js';
 import { sourceRowAt } from '../table/source-rows.js';
 import { commandLine, inputName, inputPaths } from './command-line.js';
 import { checkRegions, describeClusters } from './describe.js';
 import type { DataOptions, JobName, OutputOptions, RowLabels } from './options.js';
-import type { AnyDataset } from './rows.js';
+import { type AnyDataset, secondsSince } from './rows.js';
 
 type Options = DataOptions & OutputOptions & { model?: string };
 type Fitted = KmeansResult | PredictResult | SeriesResult;
@@ -58,13 +58,26 @@ export class Delivery {
     openSpace: () => Space | Promise<Space>,
     context: RunContext,
   ): Promise<Partial<RowLabels>> {
+    const describe = () => describeClusters(result, dataset, openSpace, this.options, this.#inputs, context);
+    const { labels, split, centers, model, regions } = this.options;
+    await timed(regions ? result.run : undefined, describe);
+    if (!labels && !split && !centers && !model) return {};
+    return timed(result.run, () => this.#writeFiles(result, dataset, openSpace, context));
+  }
+
+  async #writeFiles(
+    result: Fitted,
+    dataset: AnyDataset,
+    openSpace: () => Space | Promise<Space>,
+    context: RunContext,
+  ): Promise<Partial<RowLabels>> {
     const inMemory = this.options.labels === true;
-    await describeClusters(result, dataset, openSpace, this.options, this.#inputs, context);
-    const label = dataset.records || inMemory ? labellerOf(result, dataset, await openSpace()) : undefined;
-    const rows = label && labelledRows(dataset, label);
+    const space = dataset.records || inMemory ? await openSpace() : undefined;
+    const clustersOf = clustersByGroup(result, dataset);
+    const rows = space && labelledRows(dataset, space, clustersOf);
     if (result.kind !== 'series') await dataset.writeLabels?.(await openSpace(), result.clusters);
     await writeFiles({ result, rows, inputs: this.#inputs }, this.options, context);
-    return label && inMemory ? rowLabels(dataset, label) : {};
+    return space && inMemory ? rowLabels(dataset, labeller(space, clustersOf)) : {};
   }
 
   async pictures(subject: Subject, context: RunContext): Promise<void> {
@@ -74,27 +87,38 @@ export class Delivery {
       this.job === 'kmeans' ? [] : this.models.map((model) => (typeof model === 'string' ? model : 'MODEL'));
     const paths = [...models, ...(this.job === 'compare' ? [] : inputPaths(this.input))];
     const about = { source: inputName(this.input), command: commandLine(this.job, paths, this.options) };
-    const { writeReports } = await import('../report/write.js');
-    await writeReports(subject, { report, plot, title, ...about, credit: this.#credit, files: this.#inputs }, context);
+    await timed('run' in subject.result ? subject.result.run : undefined, async () => {
+      const { writeReports } = await import('../report/write.js');
+      await writeReports(
+        subject,
+        { report, plot, title, ...about, credit: this.#credit, files: this.#inputs },
+        context,
+      );
+    });
   }
 }
 
-function labellerOf(result: Fitted, { groups }: Dataset, space: Space): Labeller {
-  if (result.kind !== 'series') return labeller(space, [result.clusters]);
-  const fitted = new Map(result.groups.map(({ key, clusters }) => [key, clusters]));
-  return labeller(space, groups?.keys.map((key) => fitted.get(key)) ?? []);
+async function timed<Result>(run: RunReport | undefined, write: () => Promise<Result>): Promise<Result> {
+  const start = performance.now();
+  const result = await write();
+  if (run) run.seconds.write += secondsSince(start);
+  return result;
 }
 
-function labelledRows({ records, rows, groups }: Dataset, label: Labeller): LabelledRows | undefined {
+function clustersByGroup(result: Fitted, { groups }: Dataset): GroupClusters {
+  if (result.kind !== 'series') return [result.clusters];
+  const fitted = new Map(result.groups.map(({ key, clusters }) => [key, clusters]));
+  return groups?.keys.map((key) => fitted.get(key)) ?? [];
+}
+
+function labelledRows(
+  { records, rows, groups }: Dataset,
+  space: Space,
+  clustersOf: GroupClusters,
+): LabelledRows | undefined {
+  const { kernel } = space;
   return (
-    records && {
-      fields: records.fields,
-      count: rows.used,
-      groupKeys: groups?.keys,
-      async *batches() {
-        for await (const batch of records.batches()) yield { ...batch, ...(await label(batch.points, batch.groups)) };
-      },
-    }
+    records && { ...records, count: rows.used, groupKeys: groups?.keys, rules: labelRules(space, clustersOf), kernel }
   );
 }
 
@@ -102,7 +126,7 @@ async function rowLabels({ batches, rows, groups }: Dataset, label: Labeller): P
   const result: RowLabels = { labels: new Int32Array(rows.read).fill(-1) };
   for (const [at, batch] of batches.entries()) {
     const { values, used, sourceRows } = batch.load();
-    const { clusters, subclusters } = await label(values, groups?.indexes[at], used);
+    const { clusters, subclusters } = await label(values, groups?.indexes[at], used, sourceRows);
     const sourceRowOf = sourceRowAt(sourceRows);
     const place = (from: ArrayLike<number>, into: Int32Array): void => {
       for (let row = 0; row < batch.length; row++) if (!used || used[row]) into[sourceRowOf(row) - 1] = from[row];

@@ -47,6 +47,7 @@ export function runReport({ kernel, context, startedAt }: Run, loadedAt: number)
   const seconds = {
     load: secondsSince(startedAt, loadedAt),
     fit: secondsSince(loadedAt),
+    write: 0,
     total: secondsSince(startedAt),
   };
   return { backend: kernel.backend, simd: kernel.simd, threads: context.threads, seconds };

@@ -30,6 +30,9 @@ export const FILES = onSpark({
     'The format of the files in --split. Default csv.',
     { lacks: ({ split }) => !split && '--split DIR' },
   ),
+  geometry: output(toggle, '', 'Give Parquet and Arrow labels a point geometry, for GIS tools.', {
+    spark: "Make the points from the labels' latitude and longitude",
+  }),
   rawText: output(toggle, '', 'In CSV, do not guard text that a spreadsheet would run as a formula.'),
 });
 

@@ -6,7 +6,7 @@ import { type Clustering, centersCsv, centersGeoJson, fitsOf } from './centers.j
 import { type LabelledRows, labelLayout } from './labels/rows.js';
 import type { LabelFormat } from './labels/write.js';
 
-export type { LabelledBatch, LabelledRows } from './labels/rows.js';
+export type { LabelledRows } from './labels/rows.js';
 
 export interface FileOptions {
   model?: unknown;
@@ -15,6 +15,7 @@ export interface FileOptions {
   split?: string;
   splitFormat?: LabelFormat;
   rawText?: boolean;
+  geometry?: boolean;
   columns?: unknown;
   engine?: string;
 }
@@ -52,7 +53,12 @@ function formatsOf(options: FileOptions): Record<string, LabelFormat | undefined
   };
 }
 
-function refuseGeoJson(options: FileOptions): void {
+const holdsGeometry = (format?: LabelFormat): boolean => format === 'arrow' || format === 'parquet';
+
+/** For a run that clusters other columns than a position. */
+function refusePoints(options: FileOptions): void {
+  if (options.geometry)
+    throw new UsageError('--geometry writes positions, and this run clusters other columns. Leave it out.');
   const flag = Object.entries(formatsOf(options)).find(([, format]) => format === 'geojson')?.[0];
   if (flag)
     throw new UsageError(`--${flag}: GeoJSON holds positions, and this run clusters other columns. Write CSV instead.`);
@@ -60,7 +66,12 @@ function refuseGeoJson(options: FileOptions): void {
 
 /** For `checkOutputs`. */
 export function fileOutputs(options: FileOptions): Output[] {
-  if (options.columns !== undefined) refuseGeoJson(options);
+  if (options.columns !== undefined) refusePoints(options);
+  if (options.geometry && ![formatsOf(options).labels, formatsOf(options).split].some(holdsGeometry)) {
+    throw new UsageError(
+      '--geometry needs --labels FILE.parquet or FILE.arrow, or --split with --split-format parquet or arrow.',
+    );
+  }
   return [
     { flag: '--model', path: pathOf(options.model) },
     { flag: '--centers', path: options.centers, extensions: CENTER_EXTENSIONS },
@@ -88,14 +99,19 @@ export async function writeFiles(finished: Finished, options: FileOptions, conte
   const fits = fitsOf(result);
   const centers = (format?: LabelFormat): string =>
     format === 'geojson' ? centersGeoJson(result) : centersCsv(result, rawText);
-  if (fits[0].input.kind !== 'position') refuseGeoJson(options);
+  if (fits[0].input.kind !== 'position') refusePoints(options);
 
   if (formats.labels || formats.split) {
     if (!rows) throw new TypeError('Labels need the labelled rows.');
-    const job = { rows, inputs, layout: labelLayout(rows, fits, rawText, context) };
+    const notices = new Set<string>();
+    const notice = (text: string): unknown => notices.has(text) || (notices.add(text) && context.notice(text));
+    const jobOf = (format: LabelFormat) => {
+      const layout = labelLayout(rows, fits, rawText, { notice }, options.geometry && holdsGeometry(format));
+      return { rows, inputs, format, layout };
+    };
     if (formats.labels) {
       const { writeLabels } = await import('./labels/write.js');
-      await writeLabels(options.labels as string, { ...job, format: formats.labels }, context);
+      await writeLabels(options.labels as string, jobOf(formats.labels), context);
     }
     if (formats.split) {
       const { writeSplit } = await import('./split.js');
@@ -104,7 +120,7 @@ export async function writeFiles(finished: Finished, options: FileOptions, conte
       const name = format === 'geojson' ? 'centers.geojson' : 'centers.csv';
       await writeSplit(
         options.split as string,
-        { ...job, format, k, centers: { name, content: centers(format) } },
+        { ...jobOf(format), k, centers: { name, content: centers(format) } },
         context,
       );
     }

@@ -7,6 +7,8 @@ export interface NumberColumn {
   values: Float64Array;
   /** The text of each cell that held something other than a number or a spelling of "missing", by row. */
   unreadable?: Map<number, string>;
+  /** The Arrow buffers from which `values` is made at first use: doubles, or for a time 64-bit integers. */
+  stored?: { bytes: Uint8Array; validity?: Uint8Array };
 }
 
 export interface TimeColumn extends Omit<NumberColumn, 'type'> {
@@ -43,15 +45,21 @@ export interface Field {
 /** Each row's `source_row`, or the first row's when the rest count on from it. */
 export type SourceRows = number | BigInt64Array;
 
-/** Used rows in input order, with the columns that labels and converted files carry. */
+/** Stored rows with the columns that labels and converted files carry, and which of them to take. */
 export interface RecordBatch {
   length: number;
+  /** How many of the rows are used. */
+  count: number;
+  /** 1 for a used row, 0 for any other. Absent when every row is used. */
+  used?: Uint8Array;
+  /** The used rows in input order, when they are stored in another. */
+  order?: Uint32Array;
   sourceRows: SourceRows;
   /** Follows the fields that came with the batches. */
   columns: Column[];
   /** The clustered values: latitude and longitude, or one array per `--columns` entry. */
   points: Float64Array[];
+  weights?: Float64Array;
+  /** With `--by`: each used row's group. */
+  groups?: Uint32Array;
 }
-
-/** Fills `target` with these rows of `values`, perhaps on another thread. Change none of the three until it settles. */
-export type TakeRows = (values: Float64Array, rows: Uint32Array, target: Float64Array) => Promise<void>;

@@ -61,7 +61,7 @@ export function rowsText({ read, used, filtered, rejected }: RowCounts): string 
 export const secondsText = (seconds: number): string => `${seconds.toFixed(seconds < 1 ? 3 : 2)} s`;
 
 export function timeText({ seconds, backend, simd, threads }: RunReport): string {
-  const parts = `load ${secondsText(seconds.load)}, fit ${secondsText(seconds.fit)}`;
+  const parts = `load ${secondsText(seconds.load)}, fit ${secondsText(seconds.fit)}${seconds.write ? `, write ${secondsText(seconds.write)}` : ''}`;
   return `${secondsText(seconds.total)} (${parts}); ${backend}, ${simd}, ${counted(threads, 'thread')}`;
 }
 

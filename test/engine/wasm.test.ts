@@ -108,25 +108,6 @@ describeWithWasm('the WASM kernel', () => {
     expect(reply).toEqual(expected);
   });
 
-  it('takes rows in any order, with repeats, at every tail length', async () => {
-    const values = Float64Array.from({ length: 300 }, (_, row) => (row % 50 === 7 ? Number.NaN : row / 3));
-    for (let length = 0; length < 90; length++) {
-      const rows = Uint32Array.from({ length }, (_, at) => (at * at * 7) % values.length);
-      for (const kernel of [native, wasm]) {
-        const target = new Float64Array(length);
-        await kernel.takeRows(values, rows, target);
-        expect(target).toEqual(Float64Array.from(rows, (row) => values[row]));
-      }
-    }
-  });
-
-  it('has an addon that refuses to take rows outside a column, or into it', async () => {
-    const values = new Float64Array(4);
-    await expect(native.takeRows(values, Uint32Array.of(4), new Float64Array(1))).rejects.toThrow(/does not have/);
-    await expect(native.takeRows(values, Uint32Array.of(0), new Float64Array(2))).rejects.toThrow(/wrong length/);
-    await expect(native.takeRows(values, Uint32Array.of(0), values.subarray(3))).rejects.toThrow(/overlaps/);
-  });
-
   it('orders and screens rows as the addon does', async () => {
     const { values } = batchesOf([50_001], 3)[0].load();
     for (const width of [1, 2, 3]) {

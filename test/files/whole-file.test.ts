@@ -19,16 +19,6 @@ test('the old file shows until the new one is whole, and stays when writing fail
   expect([readFileSync(name, 'utf8'), readdirSync(folder)]).toEqual(['old', ['out.csv']]);
 });
 
-test.each([3, 9 << 20])('pieces of %i bytes are written in order, however many they are', async (size) => {
-  const pieces = [
-    Buffer.alloc(size, 'a'),
-    Buffer.alloc(size, 'b'),
-    ...Array.from({ length: 3000 }, (_, at) => Buffer.from(`${at}`)),
-  ];
-  await writeWhole(path('pieces'), (sink) => sink.writePieces(pieces), [], testContext());
-  expect(readFileSync(path('pieces')).equals(Buffer.concat(pieces))).toBe(true);
-});
-
 test('outputs that cannot work are refused before any work', () => {
   const input = write('in.csv', '');
   linkSync(input, path('hard.csv'));

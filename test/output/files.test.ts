@@ -1,17 +1,18 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { Int8, tableFromIPC, Uint64 } from 'apache-arrow';
+import { tableFromIPC } from 'apache-arrow';
 import { parse } from 'csv-parse/sync';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
 import { fileOutputs, recordsNeeded, writeFiles } from '../../src/output/files.js';
-import { parquetColumn } from '../../src/output/labels/parquet-values.js';
 import { openArrow } from '../../src/read/arrow/open.js';
 import { openParquet } from '../../src/read/parquet/open.js';
 import { textColumn } from '../../src/table/cells.js';
+import { LabelRules } from '../../src/write/rules.js';
 import { testContext } from '../support/context.js';
 import { columnsOf, fixture, openBytes } from '../support/formats.js';
 import { describeIf } from '../support/requires.js';
 import { scratch } from '../support/scratch.js';
+import { kernel, ruleOf } from '../support/writing.js';
 
 const { folder, path, write } = scratch();
 const text = (name) => readFileSync(path(name), 'utf8');
@@ -29,17 +30,16 @@ const fit = (k, more) => ({
 });
 
 /** One batch for each list of `[source_row, name, value, cluster]`. */
-function labelled(lists, { names = ['name', 'value'], extend = () => {}, groupKeys } = {}) {
+function labelled(lists, { names = ['name', 'value'], extend = () => {}, groupKeys, rules } = {}) {
   const batchOf = (rows) => ({
     length: rows.length,
+    count: rows.length,
     sourceRows: BigInt64Array.from(rows, (row) => BigInt(row[0])),
     columns: [
       textColumn(rows.map((row) => row[1])),
       { type: 'number', values: Float64Array.from(rows, (row) => row[2] ?? Number.NaN) },
     ],
     points: [new Float64Array(rows.length).fill(10), new Float64Array(rows.length).fill(350)],
-    clusters: Int32Array.from(rows, (row) => row[3]),
-    distances: Float64Array.from(rows, (row) => (row[3] < 0 ? Number.NaN : 0.1)),
   });
   return {
     fields: [
@@ -48,6 +48,8 @@ function labelled(lists, { names = ['name', 'value'], extend = () => {}, groupKe
     ],
     count: lists.flat().length,
     groupKeys,
+    kernel,
+    rules: new LabelRules(rules ?? [ruleOf(lists.flat().map((row) => [row[0], row[3]]))]),
     async *batches() {
       for (const rows of lists) yield { ...batchOf(rows), ...extend(rows) };
     },
@@ -105,7 +107,7 @@ describe.each(Object.keys(READERS))('%s', (format) => {
       kind: 'series',
       groups: [fit(1, { key: 'x', clusters: [cluster(0, { subclusters: [cluster(0)] })] })],
     };
-    const extend = () => ({ sourceRows: 2 ** 32 - 1, subclusters: Int32Array.of(4, -1), groups: Uint32Array.of(0, 1) });
+    const extend = () => ({ sourceRows: 2 ** 32 - 1, groups: Uint32Array.of(0, 1) });
     const rows = labelled(
       [
         [
@@ -113,7 +115,7 @@ describe.each(Object.keys(READERS))('%s', (format) => {
           [0, 'b', 2, -1],
         ],
       ],
-      { extend, groupKeys: ['x', 'y'] },
+      { extend, groupKeys: ['x', 'y'], rules: [ruleOf([[2 ** 32 - 1, 0]], [ruleOf([[2 ** 32 - 1, 4]])]), undefined] },
     );
     await run({ labels, split: path('groups'), splitFormat: format }, rows, { result });
     const both = [
@@ -170,14 +172,6 @@ describe.each([
     expect(after.preview.map((row) => row[after.geometry])).toEqual(['POINT (13.4 52.5)', null, 'POINT (-70.6 -33.4)']);
     await expect(after.read([{ field: after.geometry, as: 'point-latitude' }]).next()).rejects.toThrow('EPSG:3857');
   });
-});
-
-test('Parquet labels have no integer annotation that pyarrow would refuse', () => {
-  const elements = [new Int8(), new Uint64()].map((arrowType) => parquetColumn({ type: 'arrow', arrowType }).element);
-  expect(elements).toEqual([
-    { type: 'INT32', converted_type: 'INT_8' },
-    { type: 'INT64', converted_type: 'UINT_64' },
-  ]);
 });
 
 test('Parquet labels declare their types', async () => {

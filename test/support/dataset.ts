@@ -1,6 +1,7 @@
 import { loadDataset } from '../../src/input/load.js';
 import { loadKernel } from '../../src/engine/load.js';
 import { cellText } from '../../src/table/cells.js';
+import { compacted } from '../../src/table/selection.js';
 import { testContext } from './context.js';
 
 const placeOf = (sourceRows, row) => (typeof sourceRows === 'number' ? sourceRows + row : Number(sourceRows[row]));
@@ -22,7 +23,8 @@ function usedRowsOf({ batches, groups }) {
 
 async function recordsOf({ records }) {
   const rows = [];
-  for await (const { length, sourceRows, columns } of records?.batches() ?? []) {
+  for await (const batch of records?.batches() ?? []) {
+    const { length, sourceRows, columns } = compacted(batch);
     for (let row = 0; row < length; row++) {
       rows.push([placeOf(sourceRows, row), ...columns.map((column) => cellText(column, row))]);
     }

@@ -29,7 +29,6 @@ pub use rows::batch::{Batch, SourceRows};
 pub use rows::curve::curve_order;
 pub use rows::input_order::input_order;
 pub use rows::screen::Screening;
-pub use rows::take::take_rows;
 pub use shard::Shard;
 pub use simd::{Level, prefetch};
 pub use workers::{OneThread, Workers};

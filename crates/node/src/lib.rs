@@ -10,8 +10,9 @@ mod huge_pages;
 #[allow(unsafe_code)]
 mod memory;
 mod pool;
-#[allow(unsafe_code)]
+mod queue;
 pub mod reorder;
+pub mod writer;
 
 use failure::guarded;
 use geocluster_kernel::{Level, OneThread};

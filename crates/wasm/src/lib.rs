@@ -3,6 +3,7 @@
 
 mod codecs;
 mod rows;
+mod writer;
 
 use geocluster_kernel::{Batch, Level, OneThread, Shard};
 use std::sync::{Mutex, PoisonError};

@@ -3,9 +3,9 @@
 import type { Kernel } from '../../engine/kernel.js';
 import { takeValues } from '../../table/cells.js';
 import type { FilePlace, PointBatch, PointColumns } from '../../table/points.js';
+import { takeIds } from '../../table/selection.js';
 import { takeSourceRows } from '../../table/source-rows.js';
 import { pointValues } from '../plan/plan.js';
-import { takeIds } from './records.js';
 import type { CheckedBatch } from './scan.js';
 import { pointsOf, valuesOf } from './status.js';
 

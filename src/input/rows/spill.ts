@@ -4,37 +4,26 @@ import type { RunContext } from '../../context.js';
 import type { Kernel } from '../../engine/kernel.js';
 import { openArrow } from '../../read/arrow/open.js';
 import { fileSource } from '../../read/sources/local.js';
-import { pickedRows } from '../../table/cells.js';
-import type { NumberColumn } from '../../table/column.js';
+import type { ArrowColumn, NumberColumn, RecordBatch } from '../../table/column.js';
 import { layoutMetadata, SOURCE_ROW } from '../../table/layout.js';
-import { openArrowWriter, type WrittenField } from '../../table/write.js';
+import { arrowFiles, type WrittenField } from '../../write/arrow-file.js';
+import { PartFile } from '../../write/part-file.js';
+import { writeSortedRuns } from '../../write/sorted-runs.js';
+import { withWriter } from '../../write/with-writer.js';
 import type { OpenInput } from '../open-input.js';
-import { type HeldBatch, inMemory, takeHeld } from './held.js';
-import { joinArrays } from './whole-runs.js';
+import type { HeldBatch } from './held.js';
+import { countUsed } from './status.js';
 
-/** The kernel prunes better in a long sorted run, and a run is copied twice on its way out. */
-const RUN_VALUES = 1 << 23;
-const MOST_SORTED_COLUMNS = 3;
+/** The kernel prunes better in a long sorted run, but memory is short here, and a run is copied on its way out. */
+const RUN = { rows: 1 << 21, bytes: 64 << 20 };
 
-const numbers = (values: Float64Array): NumberColumn => ({ type: 'number', values });
-
-/** The used rows of the batches as one, in the kernel's order. */
-async function sortedRun(batches: HeldBatch[], kernel: Kernel): Promise<HeldBatch> {
-  const parts = batches.map((batch) => takeHeld(batch, pickedRows(batch.length, batch.load().used)));
-  const columns = parts.map((part) => part.load());
-  const values = columns[0].values.map((_, index) => joinArrays(columns.map((part) => part.values[index])));
-  const weights = columns[0].weights && joinArrays(columns.map((part) => part.weights as Float64Array));
-  const sourceRows = joinArrays(columns.map((part) => part.sourceRows as BigInt64Array));
-  const groupIds = parts[0].groupIds && joinArrays(parts.map((part) => part.groupIds as Uint32Array));
-  const run = inMemory(sourceRows.length, { values, weights, sourceRows }, groupIds);
-  return values.length > MOST_SORTED_COLUMNS ? run : takeHeld(run, await kernel.curveOrder(values));
-}
-
-function* runsOf(batches: HeldBatch[], width: number): Iterable<HeldBatch[]> {
-  while (batches.length > 0) {
-    let [count, values] = [0, 0];
-    while (count < batches.length && values < RUN_VALUES) values += batches[count++].length * width;
-    yield batches.splice(0, count);
+/** Empties `batches` as it goes, so that a batch's memory is free once its run is written. */
+function* recordsIn(batches: HeldBatch[]): Iterable<RecordBatch> {
+  for (let batch = batches.shift(); batch; batch = batches.shift()) {
+    const { length, groupIds: groups } = batch;
+    const { values: points, weights, used, sourceRows } = batch.load();
+    const columns = [...points, ...(weights ? [weights] : [])].map((values) => ({ type: 'number' as const, values }));
+    yield { length, count: used ? countUsed(used) : length, used, sourceRows, columns, points, groups };
   }
 }
 
@@ -46,9 +35,10 @@ export async function spill(
   context: RunContext,
 ): Promise<HeldBatch[]> {
   const { values, weights } = batches[0].load();
-  const [width, weighted] = [values.length, weights !== undefined];
+  const [width, weighted, grouped] = [values.length, weights !== undefined, batches[0].groupIds !== undefined];
   const names = Array.from({ length: width + Number(weighted) }, (_, index) => `value_${index}`);
   const fields = names.map((name): WrittenField => ({ name, type: 'number' }));
+  if (grouped) fields.push({ name: 'group', type: 'uint32' });
   const metadata = layoutMetadata({
     columns: names,
     pointFields: names,
@@ -57,21 +47,14 @@ export async function spill(
     sourceRowField: SOURCE_ROW,
     addedFields: [SOURCE_ROW],
   });
+  const startArrow = await arrowFiles([...fields, { name: SOURCE_ROW, type: 'int64' }], metadata);
   const file = await input.temporary.create();
-  const groupIds: (Uint32Array | undefined)[] = [];
   try {
-    const writer = await openArrowWriter(file, [...fields, { name: SOURCE_ROW, type: 'int64' }], metadata);
-    for (const parts of runsOf(batches, width)) {
-      const run = await sortedRun(parts, kernel);
-      const { values, weights, sourceRows } = run.load();
-      await writer.write(run.length, [
-        ...values.map(numbers),
-        ...(weights ? [numbers(weights)] : []),
-        sourceRows as BigInt64Array,
-      ]);
-      groupIds.push(run.groupIds);
-    }
-    await writer.finish();
+    const arrow = startArrow(new PartFile(file));
+    await withWriter(kernel, context, (writer) =>
+      writeSortedRuns(recordsIn(batches), arrow, writer, { limit: () => RUN }),
+    );
+    await arrow.finish();
   } finally {
     await file.close();
   }
@@ -80,7 +63,7 @@ export async function spill(
   const reader = await openArrow(source, {}, kernel, { ...context, progress() {} });
   input.otherReaders.push(reader);
   const mapped: HeldBatch[] = [];
-  for await (const batch of reader.read(names.map((_, field) => ({ field, as: 'number' })))) {
+  for await (const batch of reader.read(fields.map((_, field) => ({ field, as: 'own' })))) {
     const load = () => {
       const columns = names.map((_, request) => (batch.column(request) as NumberColumn).values);
       return {
@@ -89,7 +72,8 @@ export async function spill(
         sourceRows: batch.sourceRows as BigInt64Array,
       };
     };
-    mapped.push({ length: batch.length, mapped: true, load, groupIds: groupIds[mapped.length] });
+    const groupIds = grouped ? (batch.column(names.length) as ArrowColumn).data.values : undefined;
+    mapped.push({ length: batch.length, mapped: true, load, groupIds });
   }
   return mapped;
 }

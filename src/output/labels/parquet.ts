@@ -1,150 +1,114 @@
-// Labels as Parquet, a row group to a batch. The library writes the headers and the footer; its column writer wants
-// an object per cell, so the pages are filled here, straight from the columns' bytes.
-import type { ColumnChunk, FileMetaData, RowGroup, SchemaElement } from 'hyparquet';
-import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
-import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
-import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
-import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
-import type { Column, Field } from '../../table/column.js';
-import { EXTENSION_METADATA, isWkb } from '../../table/geometry.js';
-import { groupColumns, idNumbers, sourceRowIntegers } from './columns.js';
-import { DOUBLES, fixedValues, IDS, type PlainValues, parquetColumn } from './parquet-values.js';
-import { columnNames, type LabelLayout, type OpenLabelWriter } from './rows.js';
+// Labels as Parquet, a row group to a part. This is the footer; the field numbers are those of parquet.thrift.
+import { geoMetadata } from '../../write/geo-metadata.js';
+import { labelFields, type OpenFormatter, type PartFacts } from './format.js';
+import { type ParquetColumn, parquetColumn } from './parquet-types.js';
+import { primaryGeometry } from './rows.js';
+import { type EncodedStruct, encodeStruct, type Struct } from './thrift.js';
+
+/** What crates/writer says of a column chunk. */
+interface ChunkFacts {
+  encodings: number[];
+  snappy: boolean;
+  size: number;
+  uncompressedSize: number;
+  dictionarySize: number;
+  nulls: number;
+  /** The least and the greatest value, in hexadecimal. */
+  bounds: [string, string] | null;
+}
+
+type NamedColumn = ParquetColumn & { name: Uint8Array };
 
 const MAGIC = Buffer.from('PAR1');
-/** A multiple of 8, so that a page's part of a validity bitmap is whole bytes. */
-const PAGE_ROWS = 1 << 15;
+const OPTIONAL = 1;
+/** Without this column order, readers ignore a column's bounds. */
+const ORDER_OF_TYPE = { 1: {} };
 
-/** Definition levels of one bit: a run of ones, or else the bitmap as one bit-packed run. */
-function levels(validity: Uint8Array | undefined, start: number, end: number): Uint8Array {
-  const bits = validity?.subarray(start / 8, Math.ceil(end / 8));
-  const run = new ByteWriter();
-  run.appendUint32(0);
-  run.appendVarInt(bits ? 2 * bits.length + 1 : 2 * (end - start));
-  run.appendBytes(bits ?? Uint8Array.of(1));
-  run.view.setUint32(0, run.offset - 4, true);
-  return run.getBytes();
-}
-
-function columnChunk(
-  element: SchemaElement,
-  values: PlainValues,
-  length: number,
-  offset: number,
-): [Uint8Array, ColumnChunk] {
-  // Snappy finds next to nothing in doubles, and would take most of the time.
-  const codec = element.type === 'DOUBLE' ? 'UNCOMPRESSED' : 'SNAPPY';
-  const pieces: Uint8Array[] = [];
-  let saved = 0;
-  for (let start = 0; start < length; start += PAGE_ROWS) {
-    const end = Math.min(length, start + PAGE_ROWS);
-    const page = Buffer.concat([levels(values.validity, start, end), values.encode(start, end)]);
-    const stored = codec === 'SNAPPY' ? snappyCompress(page) : page;
-    const header = new ByteWriter();
-    writePageHeader(header, {
-      type: 'DATA_PAGE',
-      uncompressed_page_size: page.length,
-      compressed_page_size: stored.length,
-      data_page_header: {
-        num_values: end - start,
-        encoding: 'PLAIN',
-        definition_level_encoding: 'RLE',
-        repetition_level_encoding: 'RLE',
-      },
-    });
-    pieces.push(header.getBytes(), stored);
-    saved += page.length - stored.length;
-  }
-  const bytes = Buffer.concat(pieces);
-  const chunk: ColumnChunk = {
-    file_offset: BigInt(offset),
-    meta_data: {
-      type: element.type ?? 'BYTE_ARRAY',
-      encodings: ['PLAIN', 'RLE'],
-      path_in_schema: [element.name],
-      codec,
-      num_values: BigInt(length),
-      total_uncompressed_size: BigInt(bytes.length + saved),
-      total_compressed_size: BigInt(bytes.length),
-      data_page_offset: BigInt(offset),
-    },
-  };
-  return [bytes, chunk];
-}
-
-/** GeoParquet takes a CRS only as PROJJSON; null says that it is not known. */
-function crsOf(field: Field): unknown {
-  try {
-    const { crs } = JSON.parse(field.metadata?.get(EXTENSION_METADATA) || '{}');
-    return typeof crs !== 'string' ? crs : /^(OGC:CRS84|EPSG:4326)$/i.test(crs) ? undefined : null;
-  } catch {
-    return null;
-  }
-}
-
-/** Labels of a table with geometry are GeoParquet. */
-function geoMetadata({ fields, pointField }: LabelLayout): { key: string; value: string }[] | undefined {
-  const geometries = fields.filter((field) => isWkb(field) && field.type === 'arrow');
-  if (geometries.length === 0) return undefined;
-  const primary = geometries.find((field) => field === fields[pointField ?? -1]) ?? geometries[0];
-  const columns = geometries.map((field) => [field.name, { encoding: 'WKB', geometry_types: [], crs: crsOf(field) }]);
-  const geo = { version: '1.1.0', primary_column: primary.name, columns: Object.fromEntries(columns) };
-  return [{ key: 'geo', value: JSON.stringify(geo) }];
-}
-
-export const openParquetLabels: OpenLabelWriter = async (sink, layout) => {
-  const groupsOf = groupColumns(layout.groupKeys);
-  const types = [
-    ...layout.fields.map(parquetColumn),
-    ...[IDS, DOUBLES, ...(layout.subclusters ? [IDS] : [])],
-    ...(layout.groupKeys ? [parquetColumn({ name: 'group', type: 'text' })] : []),
-  ];
-  const elements = columnNames(layout).map(
-    (name, index): SchemaElement => ({
-      name,
-      repetition_type: 'OPTIONAL',
-      ...(types[index - 1]?.element ?? { type: 'INT64' }),
-    }),
-  );
-  const groups: RowGroup[] = [];
-  let offset = MAGIC.length;
-  await sink.write(MAGIC);
+function schemaElement({ physical, width, name, converted, decimal, logical }: NamedColumn): Struct {
   return {
-    async write(batch) {
-      const { length, clusters, distances, subclusters } = batch;
-      const labels = [idNumbers(clusters), distances, ...(subclusters ? [idNumbers(subclusters)] : [])];
-      const columns = [
-        ...batch.columns,
-        ...labels.map((values): Column => ({ type: 'number', values })),
-        ...groupsOf(batch),
-      ];
-      const group: RowGroup = { columns: [], num_rows: BigInt(length), total_byte_size: 0n };
-      for (const [index, element] of elements.entries()) {
-        const values =
-          index === 0 ? fixedValues(sourceRowIntegers(batch), 8) : await types[index - 1].values(columns[index - 1]);
-        const [bytes, chunk] = columnChunk(element, values, length, offset);
-        await sink.write(bytes);
-        offset += bytes.length;
-        group.columns.push(chunk);
-        group.total_byte_size += chunk.meta_data?.total_uncompressed_size ?? 0n;
-      }
-      groups.push(group);
-    },
-    async finish() {
-      const footer = new ByteWriter();
-      const metadata: FileMetaData = {
-        version: 1,
-        created_by: 'geocluster',
-        schema: [{ name: 'labels', num_children: elements.length }, ...elements],
-        num_rows: groups.reduce((sum, group) => sum + group.num_rows, 0n),
-        row_groups: groups,
-        key_value_metadata: geoMetadata(layout),
-        metadata_length: 0,
+    1: physical,
+    2: width,
+    3: OPTIONAL,
+    4: name,
+    6: converted,
+    7: decimal?.scale,
+    8: decimal?.precision,
+    10: logical,
+  };
+}
+
+function columnChunk({ physical, name }: NamedColumn, facts: ChunkFacts, rows: number, offset: number): Struct {
+  const [least, most] = facts.bounds?.map((bound) => Buffer.from(bound, 'hex')) ?? [];
+  const metadata = {
+    1: physical,
+    2: facts.encodings,
+    3: [name],
+    4: Number(facts.snappy),
+    5: BigInt(rows),
+    6: BigInt(facts.uncompressedSize),
+    7: BigInt(facts.size),
+    9: BigInt(offset + facts.dictionarySize),
+    11: facts.dictionarySize > 0 ? BigInt(offset) : undefined,
+    12: { 3: BigInt(facts.nulls), 5: most, 6: least },
+  };
+  return { 2: BigInt(offset), 3: metadata };
+}
+
+function rowGroup(columns: NamedColumn[], { rows, encoded }: PartFacts<ChunkFacts[]>, start: number): EncodedStruct {
+  let [offset, uncompressed] = [start, 0];
+  const chunks = encoded.map((facts, index) => {
+    const chunk = columnChunk(columns[index], facts, rows, offset);
+    offset += facts.size;
+    uncompressed += facts.uncompressedSize;
+    return chunk;
+  });
+  return encodeStruct({
+    1: chunks,
+    2: BigInt(uncompressed),
+    3: BigInt(rows),
+    5: BigInt(start),
+    6: BigInt(offset - start),
+  });
+}
+
+export const openParquetLabels: OpenFormatter<ChunkFacts[]> = async (layout) => {
+  const fields = labelFields(layout);
+  const columns = fields.map((field) => ({
+    ...parquetColumn(field),
+    name: Buffer.from(field.name),
+    source: field.source,
+  }));
+  const metadata = geoMetadata(fields, primaryGeometry(layout), 'parquet');
+  return {
+    encoding: 'parquet',
+    columns,
+    limit: { rows: 1 << 17, bytes: 16 << 20 },
+    start(file) {
+      const groups: EncodedStruct[] = [];
+      let rows = 0;
+      file.put(MAGIC);
+      return {
+        append(part) {
+          const start = file.position;
+          const writing = file.append(part);
+          groups.push(rowGroup(columns, part.facts, start));
+          rows += part.facts.rows;
+          return writing;
+        },
+        finish() {
+          const { bytes } = encodeStruct({
+            1: 2,
+            2: [{ 4: 'labels', 5: columns.length }, ...columns.map(schemaElement)],
+            3: BigInt(rows),
+            4: groups,
+            5: metadata.size > 0 ? Array.from(metadata, ([key, value]) => ({ 1: key, 2: value })) : undefined,
+            6: 'geocluster',
+            7: columns.map(() => ORDER_OF_TYPE),
+          });
+          file.put(Buffer.concat([bytes, new Uint8Array(Int32Array.of(bytes.length).buffer), MAGIC]));
+          return file.finish();
+        },
       };
-      // The writer has a copy of the reader's types that is a release older.
-      writeMetadata(footer, metadata as Parameters<typeof writeMetadata>[1]);
-      footer.appendBytes(MAGIC);
-      await sink.write(footer.getBytes());
     },
   };
 };

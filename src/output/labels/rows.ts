@@ -1,25 +1,20 @@
 // The rows of a labels file, and the columns that every format gives them.
 import type { RunContext } from '../../context.js';
-import type { ByteSink } from '../../files/whole-file.js';
+import type { Kernel } from '../../engine/kernel.js';
 import type { KmeansResult } from '../../result.js';
 import type { Field, RecordBatch } from '../../table/column.js';
-import { isGeometry } from '../../table/geometry.js';
+import { extension, isGeometry } from '../../table/geometry.js';
 import { SOURCE_ROW } from '../../table/layout.js';
+import type { LabelRules } from '../../write/rules.js';
 
-export interface LabelledBatch extends RecordBatch {
-  clusters: Int32Array;
-  distances: Float64Array;
-  subclusters?: Int32Array;
-  /** Indexes into `groupKeys`. */
-  groups?: Uint32Array;
-}
-
-/** The used rows in input order. The next batch is fetched while one is written, so batches must share no arrays. */
+/** The used rows in input order, and how they get their labels. A batch's `groups` are indexes into `groupKeys`. */
 export interface LabelledRows {
   fields: Field[];
   count: number;
   groupKeys?: string[];
-  batches(): AsyncIterable<LabelledBatch>;
+  batches(): AsyncIterable<RecordBatch>;
+  rules: LabelRules;
+  kernel: Kernel;
 }
 
 /** The columns of a labels file: `source_row`, `fields`, `cluster`, `cluster_distance`, `subcluster`, `group`. */
@@ -30,20 +25,23 @@ export interface LabelLayout {
   pointField?: number;
   subclusters: boolean;
   groupKeys?: string[];
+  /** With `--geometry`: a last column, of points. */
+  geometry?: Pick<Field, 'name' | 'metadata'>;
   rawText: boolean;
 }
 
-export interface LabelWriter {
-  write(batch: LabelledBatch): Promise<void>;
-  finish(): Promise<void>;
-}
-
-export type OpenLabelWriter = (sink: ByteSink, layout: LabelLayout) => Promise<LabelWriter>;
-
-export function columnNames({ fields, subclusters, groupKeys }: Omit<LabelLayout, 'rawText'>): string[] {
-  const extra = [...(subclusters ? ['subcluster'] : []), ...(groupKeys ? ['group'] : [])];
+export function columnNames({ fields, subclusters, groupKeys, geometry }: Omit<LabelLayout, 'rawText'>): string[] {
+  const extra = [
+    ...(subclusters ? ['subcluster'] : []),
+    ...(groupKeys ? ['group'] : []),
+    ...(geometry ? [geometry.name] : []),
+  ];
   return [SOURCE_ROW, ...fields.map((field) => field.name), 'cluster', 'cluster_distance', ...extra];
 }
+
+/** The name of the geometry that stands for a row. */
+export const primaryGeometry = ({ fields, pointField, geometry }: LabelLayout): string | undefined =>
+  (geometry ?? fields[pointField ?? -1])?.name;
 
 /** Names that differ from `reserved` and from each other in any letter case, since SQL engines ignore case. */
 export function distinctNames(names: readonly string[], reserved: readonly string[]): string[] {
@@ -64,17 +62,28 @@ export function labelLayout(
   { fields, groupKeys }: Pick<LabelledRows, 'fields' | 'groupKeys'>,
   fits: Pick<KmeansResult, 'clusters' | 'input'>[],
   rawText: boolean,
-  context: RunContext,
+  context: Pick<RunContext, 'notice'>,
+  withPoints = false,
 ): LabelLayout {
+  const geometry = withPoints
+    ? { name: 'geometry', metadata: extension('geoarrow.wkb', '{"crs":"OGC:CRS84"}') }
+    : undefined;
   const subclusters = fits.some((fit) => fit.clusters.some((cluster) => cluster.subclusters));
   const point = String(fits[0].input.point).toLowerCase();
   const pointField = fields.findIndex((field) => isGeometry(field) && field.name.toLowerCase() === point);
   const own = fields.map((field) => field.name);
-  const names = distinctNames(own, columnNames({ fields: [], subclusters, groupKeys }));
+  const names = distinctNames(own, columnNames({ fields: [], subclusters, groupKeys, geometry }));
   const renamed = own.flatMap((name, index) => (name === names[index] ? [] : [`${name} is ${names[index]}`]));
   if (renamed.length > 0) {
     context.notice(`To keep names distinct in the labels, the input's column ${renamed.join(', ')}.`);
   }
   const distinct = fields.map((field, index) => ({ ...field, name: names[index] }));
-  return { fields: distinct, pointField: pointField === -1 ? undefined : pointField, subclusters, groupKeys, rawText };
+  return {
+    fields: distinct,
+    pointField: pointField === -1 ? undefined : pointField,
+    subclusters,
+    groupKeys,
+    geometry,
+    rawText,
+  };
 }

@@ -1,40 +1,26 @@
-// Streams labelled rows into one file.
+// Streams rows into labels files, a part at a time. This thread only cuts the parts and puts them in order.
 import type { RunContext } from '../../context.js';
 import { throwIfInterrupted } from '../../errors.js';
 import { writeWhole } from '../../files/whole-file.js';
-import type { LabelLayout, LabelledBatch, LabelledRows, OpenLabelWriter } from './rows.js';
+import { compacted, type Slice } from '../../table/selection.js';
+import { arrayOf, sourceRowArray } from '../../write/arrays.js';
+import { eachInOrder } from '../../write/in-order.js';
+import type { JobSlice } from '../../write/job.js';
+import { PartFile } from '../../write/part-file.js';
+import { cutParts, type PartLimit } from '../../write/slices.js';
+import { withWriter } from '../../write/with-writer.js';
+import type { Chunk } from '../../write/writer.js';
+import type { LabelFormatter, PartFacts } from './format.js';
+import type { LabelLayout, LabelledRows } from './rows.js';
 
-const WRITERS = {
+const FORMATTERS = {
   csv: async () => (await import('./csv.js')).openCsvLabels,
   arrow: async () => (await import('./arrow.js')).openArrowLabels,
   parquet: async () => (await import('./parquet.js')).openParquetLabels,
   geojson: async () => (await import('./geojson.js')).openGeoJsonLabels,
 };
 
-export type LabelFormat = keyof typeof WRITERS;
-
-export const loadLabelWriter = (format: LabelFormat): Promise<OpenLabelWriter> => WRITERS[format]();
-
-/** The batches that hold rows. The next is made, mostly off this thread, while the caller writes this one. */
-export async function* batchesAhead(rows: LabelledRows, context: RunContext): AsyncIterable<LabelledBatch> {
-  const batches = rows.batches()[Symbol.asyncIterator]();
-  let coming = batches.next();
-  let done = 0;
-  try {
-    for (let next = await coming; !next.done; next = await coming) {
-      throwIfInterrupted(context.signal);
-      coming = batches.next();
-      // A failure waits here for its turn.
-      coming.catch(() => {});
-      if (next.value.length > 0) yield next.value;
-      done += next.value.length;
-      context.progress({ phase: 'write', done, total: rows.count, unit: 'rows' });
-    }
-  } finally {
-    await coming.catch(() => {});
-    await batches.return?.();
-  }
-}
+export type LabelFormat = keyof typeof FORMATTERS;
 
 export interface LabelsJob {
   format: LabelFormat;
@@ -44,19 +30,67 @@ export interface LabelsJob {
   inputs: readonly string[];
 }
 
-export function writeLabels(
-  path: string,
-  { format, rows, layout, inputs }: LabelsJob,
+export const openFormatter = async ({ format, layout }: LabelsJob): Promise<LabelFormatter> =>
+  (await FORMATTERS[format]())(layout);
+
+/** The columns of the parts under way take at most this much, and this much more for each thread. */
+const WINDOW_BYTES = 256 << 20;
+const THREAD_BYTES = 16 << 20;
+
+async function jobSlice(slice: Slice, { columns }: LabelFormatter, copies: boolean): Promise<JobSlice> {
+  const isCut = copies || columns.some(({ convert }) => convert);
+  const batch = isCut ? compacted(slice.batch, slice.skip, slice.count) : slice.batch;
+  const inputs = [...batch.columns];
+  for (const { source, convert } of columns) {
+    if (convert && typeof source === 'object' && 'input' in source)
+      inputs[source.input] = await convert(inputs[source.input]);
+  }
+  const { used, order, points, groups } = batch;
+  const rows = { skip: isCut ? 0 : slice.skip, count: slice.count, used, order };
+  return { ...rows, points, groups, sourceRows: sourceRowArray(batch.sourceRows), columns: inputs.map(arrayOf) };
+}
+
+/** Hands `place` each part in order: one chunk, or with `split` one for each cluster that has rows in the part. */
+export function encodeParts(
+  rows: LabelledRows,
+  formatter: LabelFormatter,
+  { split, limit }: { split: boolean; limit: PartLimit },
+  place: (chunks: Chunk<PartFacts>[]) => Promise<unknown>,
   context: RunContext,
 ): Promise<void> {
-  return writeWhole(
+  const fields = formatter.columns.map(({ source, type }) => ({ source, type }));
+  const settings = { rules: rows.rules.packed, fields, format: formatter.encoding, split };
+  let done = 0;
+  return withWriter(rows.kernel, context, (writer) =>
+    eachInOrder(
+      cutParts(rows.batches(), () => limit),
+      () => Math.min(2 * writer.threads + 1, (WINDOW_BYTES + writer.threads * THREAD_BYTES) / limit.bytes),
+      async (part) => {
+        throwIfInterrupted(context.signal);
+        const slices = await Promise.all(part.map((slice) => jobSlice(slice, formatter, writer.copies)));
+        return writer.run<PartFacts>({ labels: { ...settings, slices } });
+      },
+      (chunks) => {
+        for (const { facts } of chunks) done += facts.rows;
+        context.progress({ phase: 'write', done, total: rows.count, unit: 'rows' });
+        throwIfInterrupted(context.signal);
+        return place(chunks);
+      },
+    ),
+  );
+}
+
+export async function writeLabels(path: string, job: LabelsJob, context: RunContext): Promise<void> {
+  const formatter = await openFormatter(job);
+  await writeWhole(
     path,
     async (sink) => {
-      const writer = await (await loadLabelWriter(format))(sink, layout);
-      for await (const batch of batchesAhead(rows, context)) await writer.write(batch);
-      await writer.finish();
+      const file = formatter.start(new PartFile(sink));
+      const cut = { split: false, limit: formatter.limit };
+      await encodeParts(job.rows, formatter, cut, ([part]) => file.append(part), context);
+      await file.finish();
     },
-    inputs,
+    job.inputs,
     context,
   );
 }

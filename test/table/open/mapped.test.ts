@@ -1,9 +1,10 @@
 import { closeSync, openSync, statSync, writeSync } from 'node:fs';
 import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { openArrow } from '../../../src/read/arrow/open.js';
 import { loadKernel } from '../../../src/engine/load.js';
-import { openArrowWriter } from '../../../src/table/write.js';
+import { openArrow } from '../../../src/read/arrow/open.js';
+import { arrowFiles } from '../../../src/write/arrow-file.js';
+import { PartFile } from '../../../src/write/part-file.js';
 import { testContext } from '../../support/context.js';
 import { cellsOf, openBytes } from '../../support/formats.js';
 import { scratch } from '../../support/scratch.js';
@@ -35,14 +36,19 @@ test('rows that lie beyond 4 GiB are read', async () => {
       position += bytes.length;
     },
   };
-  const filler = { type: 'text', offsets: Int32Array.of(0, 2 ** 30 - 1), bytes: new Uint8Array(2 ** 30 - 1) };
-  const writer = await openArrowWriter(sink, [
+  const fields = [
     { name: 'filler', type: 'text' },
     { name: 'lat', type: 'number' },
-  ]);
+  ];
+  const file = (await arrowFiles(fields))(new PartFile(sink));
+  const padded = (values) => Buffer.concat([new Uint8Array(values.buffer)], 64);
+  const filler = [padded(Int32Array.of(0, 2 ** 30 - 1)), new Uint8Array(2 ** 30)];
+  const facts = { nodes: fields.map(() => [1, 0]), sizes: [0, 8, 2 ** 30 - 1, 0, 8] };
   const lat = [1.5, 2.5, 3.5, 4.5, 5.5];
-  for (const value of lat) await writer.write(1, [filler, { type: 'number', values: Float64Array.of(value) }]);
-  await writer.finish();
+  for (const value of lat) {
+    await file.append([{ size: 2 ** 30 + 128, facts, take: () => [...filler, padded(Float64Array.of(value))] }]);
+  }
+  await file.finish();
   closeSync(descriptor);
   expect(statSync(path('large.arrow')).size).toBeGreaterThan(5 * 2 ** 30);
 

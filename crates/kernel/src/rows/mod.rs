@@ -7,5 +7,4 @@ pub mod frame;
 pub mod input_order;
 pub mod screen;
 pub mod sphere;
-pub mod take;
 pub mod tile;

@@ -1,66 +1,10 @@
 import * as arrow from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { cellText, concatColumns, takeRows, textColumn, usedRows } from '../../src/table/cells.js';
-import { openArrowWriter } from '../../src/table/write.js';
-
-async function written(fields, batches, first, last) {
-  const pieces = [];
-  const writer = await openArrowWriter({ write: async (bytes) => void pieces.push(Buffer.from(bytes)) }, fields, first);
-  for (const [length, columns] of batches) await writer.write(length, columns);
-  const size = await writer.finish(last);
-  const bytes = Buffer.concat(pieces);
-  expect(size).toBe(bytes.length);
-  return new Uint8Array(bytes);
-}
 
 const texts = (column, length) => Array.from({ length }, (_, row) => cellText(column, row));
 const child = (name, type) => new arrow.Field(name, type, true);
 const column = (values, type) => ({ type: 'arrow', data: arrow.vectorFromArray(values, type).data[0] });
-
-describe('the Arrow writer', () => {
-  test('writes numbers, times, text and integers with their nulls', async () => {
-    const fields = ['number', 'time', 'text', 'int32', 'int64'].map((type) => ({ name: type, type }));
-    const columns = [
-      { type: 'number', values: Float64Array.of(1.5, Number.NaN, -0.25) },
-      { type: 'time', values: Float64Array.of(-1, 1582750731057, Number.NaN) },
-      textColumn(['07009', null, 'Köln']),
-      Int32Array.of(1, 2, 3),
-      BigInt64Array.of(1n, 2n ** 40n, -3n),
-    ];
-    const table = arrow.tableFromIPC(
-      await written(fields, [
-        [3, columns],
-        [3, columns],
-      ]),
-    );
-    expect(table.batches.length).toBe(2);
-    expect(
-      table
-        .toArray()
-        .slice(3)
-        .map((row) => Object.values(row.toJSON())),
-    ).toEqual([
-      [1.5, -1, '07009', 1, 1n],
-      [null, 1582750731057, null, 2, 2n ** 40n],
-      [-0.25, null, 'Köln', 3, -3n],
-    ]);
-  });
-
-  test('aligns values to cache lines and puts the last metadata in the footer', async () => {
-    const columns = [textColumn(['a']), { type: 'number', values: Float64Array.of(Math.PI) }];
-    const fields = [
-      { name: 'a', type: 'text' },
-      { name: 'b', type: 'number' },
-    ];
-    const bytes = await written(fields, [[1, columns]], new Map([['at', 'start']]), new Map([['at', 'end']]));
-    expect(Buffer.from(bytes).indexOf(Buffer.from(Float64Array.of(Math.PI).buffer)) % 64).toBe(0);
-    expect(arrow.tableFromIPC(bytes).schema.metadata.get('at')).toBe('end');
-  });
-
-  test('refuses columns of unequal length', async () => {
-    await expect(written([{ name: 'a', type: 'int32' }], [[2, [Int32Array.of(1)]]])).rejects.toThrow(/same length/);
-  });
-});
 
 describe('columns of any Arrow type', () => {
   const long = 'longer than twelve bytes';
@@ -99,14 +43,12 @@ describe('columns of any Arrow type', () => {
       new arrow.Struct([child('a', new arrow.Dictionary(new arrow.Utf8(), new arrow.Int32()))]),
       ['{"a":"x"}', null, '{"a":null}'],
     ],
-  ])('%s survives slicing, joining, taking and writing', async (_, values, type, expected) => {
+  ])('%s survives slicing, joining and taking', async (_, values, type, expected) => {
     const whole = column(values, type);
     expect(texts(whole, 3)).toEqual(expected);
     const joined = concatColumns([{ type: 'arrow', data: whole.data.slice(1, 2) }, whole]);
     const taken = takeRows(joined, Uint32Array.of(1, 2, 0, 4));
-    const table = arrow.tableFromIPC(await written([{ name: 'a', type: 'arrow', arrowType: type }], [[4, [taken]]]));
-    const back = { type: 'arrow', data: table.batches[0].data.children[0] };
-    expect(texts(back, 4)).toEqual([2, 0, 1, 2].map((row) => expected[row]));
+    expect(texts(taken, 4)).toEqual([2, 0, 1, 2].map((row) => expected[row]));
   });
 });
 

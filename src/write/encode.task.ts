@@ -1,0 +1,35 @@
+// The jobs of crates/writer in a WASM instance.
+import { compileModule, Instance } from '../engine/wasm/instance.js';
+import type { Task } from '../parts/task.js';
+import type { PackedJob } from './job.js';
+
+interface WriterBindings {
+  WriterJob: new () => {
+    addBuffer(bytes: Uint8Array): void;
+    run(simd: string, job: string): string;
+    take(chunk: number): Uint8Array;
+    free(): void;
+  };
+}
+
+let module: ReturnType<typeof compileModule> | undefined;
+
+export const task: Task<undefined, PackedJob, { reply: string; chunks: Uint8Array[] }> = {
+  name: 'encode',
+  movesParts: true,
+  open(_, { simd }) {
+    module ??= compileModule();
+    const instance = new Instance(module);
+    return {
+      run: ({ json, buffers }) =>
+        instance.run((bindings) => {
+          const job = new (bindings as unknown as WriterBindings).WriterJob();
+          for (const buffer of buffers) job.addBuffer(buffer);
+          const reply = job.run(simd, json);
+          const chunks = (JSON.parse(reply) as unknown[]).map((_, chunk) => job.take(chunk));
+          job.free();
+          return { reply, chunks };
+        }),
+    };
+  },
+};

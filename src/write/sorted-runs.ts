@@ -1,0 +1,60 @@
+// Writes streamed rows as runs, the record batches of a converted file, each in curve order. Several runs are under
+// way at once, and a run's columns are gathered side by side.
+import type { RecordBatch } from '../table/column.js';
+import type { Slice } from '../table/selection.js';
+import { arrayOf, sourceRowArray } from './arrays.js';
+import type { ArrowFile, BodyFacts } from './arrow-file.js';
+import { allDone, eachInOrder } from './in-order.js';
+import type { JobArray } from './job.js';
+import { cutParts, type PartLimit } from './slices.js';
+import type { Chunk, Writer } from './writer.js';
+
+/** The space-filling curve has up to this many dimensions. Rows with more keep their order. */
+const MOST_CURVE_COLUMNS = 3;
+/** About how many threads one run keeps busy, with those that parse the next. */
+const THREADS_PER_RUN = 12;
+
+/** Longer runs have tighter blocks, but their memory pays for itself only in a long input. */
+const runLimit = (run: number): PartLimit => ({ rows: 1 << 22, bytes: (run < 8 ? 128 : 192) << 20 });
+
+function arraysOf({ columns, groups, sourceRows }: RecordBatch): JobArray[] {
+  const ids: JobArray[] = groups ? [{ layout: 'fixed', width: 4, values: groups }] : [];
+  return [...columns.map(arrayOf), ...ids, sourceRowArray(sourceRows)];
+}
+
+async function sortRun(slices: Slice[], writer: Writer): Promise<Chunk<BodyFacts>[]> {
+  const selections = slices.map(({ batch: { used, order, points }, skip, count }) => ({
+    ...{ skip, count, used, order },
+    points: points.length <= MOST_CURVE_COLUMNS ? points : [],
+  }));
+  const [picks] = (await writer.run({ order: { slices: selections } }))[0].take();
+  const arrays = slices.map(({ batch }) => arraysOf(batch));
+  const columns = arrays[0].map((_, at) =>
+    writer.run<BodyFacts>({ column: { arrays: arrays.map((all) => all[at]), picks } }),
+  );
+  return (await allDone(columns)).flat();
+}
+
+export interface RunSettings {
+  limit?: (run: number) => PartLimit;
+  /** Called with each batch once nothing will look at it again. */
+  release?(batch: RecordBatch): void;
+}
+
+/** Writes the used rows: their columns, their groups if they have any, and then their source rows. */
+export function writeSortedRuns(
+  batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>,
+  file: ArrowFile,
+  writer: Writer,
+  { limit = runLimit, release }: RunSettings = {},
+): Promise<void> {
+  return eachInOrder(
+    cutParts(batches, limit),
+    () => 1 + Math.ceil(writer.threads / THREADS_PER_RUN),
+    async (slices) => ({ slices, chunks: await sortRun(slices, writer) }),
+    ({ slices, chunks }) => {
+      for (const { batch, skip, count } of slices.splice(0)) if (skip + count === batch.count) release?.(batch);
+      return file.append(chunks);
+    },
+  );
+}
