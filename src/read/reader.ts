@@ -61,6 +61,8 @@ export interface ReadRows {
   divide?(requests: readonly ColumnRequest[]): Promise<Division | undefined>;
 }
 
+export const PREVIEW_ROWS = 200;
+
 export interface TableReader {
   format: string;
   /** Types are guessed from the first rows in formats that declare none. Unnamed fields are `column_1` and so on. */
@@ -69,7 +71,7 @@ export interface TableReader {
   named: boolean;
   /** The field that the format itself declares to be the geometry. */
   geometry?: number;
-  /** Up to 200 first rows as text, null where missing. */
+  /** Up to PREVIEW_ROWS first rows as text, null where missing. */
   preview: (string | null)[][];
   guesses: Guess[];
   locationUnit: 'line' | 'row' | 'feature';

@@ -6,27 +6,36 @@ import type { Passes, Survey } from './passes.js';
 
 /** The ends of the integer types, NetCDF's default fills for them, and its default for floats. */
 const CUSTOMARY = [32_767, 32_768, 65_535, 2 ** 31 - 1, 2 ** 31, 2 ** 32 - 1];
-/** Nothing that is measured is this large beside values that are not. */
+/** The leading digits of NetCDF's fill for floats, of Surfer's, and of the ends of the 64-bit and float types. */
+const CUSTOMARY_HUGE = /^(996921|170141|340282|179769|922337|184467)$/;
 const HUGE = 1e15;
 const SAMPLE_SIZE = 1000;
 /** A fill value lies this many times further from the other values than they lie from each other. */
 const APART = 3;
+/** The same for a value whose digits do not give it away. */
+const FAR_APART = 1e6;
 const MOST_WARNINGS = 5;
 
 function looksLikeFill(value: number): boolean {
   const size = Math.abs(value);
-  const digits = String(Math.fround(size) === size ? Number(size.toPrecision(7)) : size).replace('.', '');
-  if (size >= HUGE || CUSTOMARY.includes(size) || /^9{7,}$/.test(String(size))) return true;
+  if (CUSTOMARY.includes(size)) return true;
+  // Six digits are all that a 32-bit float keeps.
+  const digits = size.toExponential(5).replace(/\.|0*e.*/g, '');
+  if (size >= HUGE) return CUSTOMARY_HUGE.test(digits) || /^(1|9+)$/.test(digits);
+  if (/^(\d)\1{5,}$/.test(String(size)) || (size >= 1e9 && digits === '1')) return true;
   // 99 and 9.99 are as likely a percentage and a price.
-  if (value > 0) return size >= 999 && /^9+$/.test(digits);
-  return size >= 99 && /^(9+|8{3,}|7{3,}|10{6,})$/.test(digits);
+  if (value > 0) return size >= 999 && /^9{3,}$/.test(digits);
+  return size >= 99 && (/^(9{2,}|8{3,}|7{3,})$/.test(digits) || (size >= 1e6 && digits === '1'));
 }
+
+const isSuspect = (value: number): boolean => Math.abs(value) >= HUGE || looksLikeFill(value);
 
 function standsApart(value: number, sample: number[]): boolean {
   const others = sample.filter((other) => other !== value && !looksLikeFill(other));
   if (others.length < 2) return false;
   const [least, most] = [Math.min(...others), Math.max(...others)];
   const gap = Math.max(least - value, value - most);
+  if (!looksLikeFill(value)) return gap > FAR_APART * Math.max(-least, most);
   return gap > APART * (most - least) || (value < 0 && least >= 0);
 }
 
@@ -41,7 +50,7 @@ export async function warnOfFillValues(
   context: RunContext,
 ): Promise<void> {
   const suspects = columns.flatMap((name, at) =>
-    [found.min[at], found.max[at]].filter(looksLikeFill).map((value) => ({ name, at, value })),
+    [found.min[at], found.max[at]].filter(isSuspect).map((value) => ({ name, at, value })),
   );
   if (suspects.length === 0) return;
   const { passes, prescale } = unscaled();
@@ -56,4 +65,12 @@ export async function warnOfFillValues(
         `To leave such rows out, give --where ${shellWord(`${columnInExpression(name)} != ${shown}`)}.`,
     );
   }
+}
+
+export function warnOfFillWeight({ lightest, heaviest }: Survey, context: RunContext): void {
+  if (heaviest < HUGE || !looksLikeFill(heaviest) || heaviest < FAR_APART ** 2 * lightest) return;
+  context.warn(
+    `A row has the weight ${heaviest.toExponential()}, which often stands for a missing value, and it decides its ` +
+      "cluster's centre. Leave such rows out with --where.",
+  );
 }

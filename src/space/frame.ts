@@ -4,7 +4,7 @@ import type { Engine } from '../engine/kernel.js';
 import { DataError, UsageError } from '../errors.js';
 import type { Distance, ScaleMode } from '../options.js';
 import type { Recipe, Scaling } from '../result.js';
-import { warnOfFillValues } from './fill-values.js';
+import { warnOfFillValues, warnOfFillWeight } from './fill-values.js';
 import {
   categoryAxes,
   type Framing,
@@ -46,8 +46,10 @@ export function distanceOf({ distance, recipe }: Pick<FrameOptions, 'distance' |
   throw new UsageError(`--distance ${chosen} ${needs}. Give ${allowed.join(' or ')}, or leave it out.`);
 }
 
-async function framePositions(engine: Engine, distance: Distance): Promise<Framing> {
+/** With a `context`, the weights are looked over for a fill value. */
+async function framePositions(engine: Engine, distance: Distance, context?: RunContext): Promise<Framing> {
   const found = await survey(engine, false);
+  if (context) warnOfFillWeight(found, context);
   const planar = distance === 'euclidean';
   const metric = planar ? 'degrees' : distance === 'chord' ? 'chord' : 'greatCircle';
   const prescale = planar ? 1 / 256 : 1;
@@ -79,7 +81,12 @@ function warnOfUnevenRanges({ min, max }: Survey, { columns, recipe }: FrameOpti
 }
 
 /** The numeric columns start at `first`. They are looked over for fill values when a scaling is to be chosen. */
-async function surveyColumns(engine: Engine, options: FrameOptions, first: number, context: RunContext): Promise<Survey> {
+async function surveyColumns(
+  engine: Engine,
+  options: FrameOptions,
+  first: number,
+  context: RunContext,
+): Promise<Survey> {
   const { columns, scale, scaling } = options;
   const found = await survey(engine, true);
   const huge = found.largest.findIndex((value) => value > LARGEST_VALUE);
@@ -94,6 +101,7 @@ async function surveyColumns(engine: Engine, options: FrameOptions, first: numbe
     return { passes: new Passes(engine, frame), prescale };
   };
   const ends = { min: found.min.subarray(first), max: found.max.subarray(first) };
+  if (scale) warnOfFillWeight(found, context);
   if (scale && !scaling) await warnOfFillValues(ends, columns.slice(first), unscaled, context);
   return found;
 }
@@ -116,7 +124,7 @@ export async function chooseFraming(engine: Engine, options: FrameOptions, conte
   const distance = distanceOf(options);
   if (distance === 'cosine') return frameDirections(engine, columns.length);
   if (recipe.kind === 'columns') return frameColumns(engine, options, context);
-  if (recipe.geoWeight === undefined) return framePositions(engine, distance);
+  if (recipe.geoWeight === undefined) return framePositions(engine, distance, options.scale && context);
   const { frameMixed } = await import('./mixed-frame.js');
   return frameMixed(engine, await surveyColumns(engine, options, 2, context), options, distance === 'euclidean');
 }

@@ -97,8 +97,9 @@ export function checkTable(planned: PlannedTable, bytes: number): void {
   const { name, preset } = table;
   const encoding = delimitedReader(table)?.dialect.encoding ?? 'utf-8';
   if (isWide(encoding)) throw unreadableBySpark(name, `is ${encoding} text`, 'Save it as UTF-8');
-  const { quote: mark, tail } = delimitedReader(table)?.dialect ?? {};
+  const { quote: mark, tail, hasTrailer } = delimitedReader(table)?.dialect ?? {};
   if (mark) throw unreadableBySpark(name, `has ${mark} for its quote`, 'Save it as CSV');
+  if (hasTrailer) throw unreadableBySpark(name, 'has totals above its last row', 'Take them out');
   if (tail) throw unreadableBySpark(name, 'has spaces both between and within its cells', 'Save it as CSV');
   if (plan.position && 'zip' in plan.position) {
     throw unreadableBySpark(name, 'has ZIP codes for positions', 'Give --lat and --lon');

@@ -2,7 +2,9 @@
 import { printable } from './wording.js';
 
 /** One word for a shell, however long. Its parts must be printable already. */
-export const shellWord = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+export function shellWord(text: string): string {
+  return text.includes("'") && !/["$`\\!]/.test(text) ? `"${text}"` : `'${text.replaceAll("'", "'\\''")}'`;
+}
 
 const KEYWORD = /^(and|or|not|in|is|null|between|true|false)$/i;
 

@@ -1,15 +1,15 @@
 // Everything in a table that could be its position, by names and by what the first rows hold.
 import { parseCoordinate } from '../../read/values/coordinate.js';
 import { isMissing } from '../../read/values/missing.js';
-import { hasHeight, isIso6709, type PointOrder } from '../../read/values/pair.js';
+import { hasFixedOrder, hasHeight, type PointOrder } from '../../read/values/pair.js';
 import { parsePoint } from '../../read/values/point.js';
 import { isGeometry } from '../../table/geometry.js';
 import type { FieldLookup } from '../field-lookup.js';
 import type { InputTable } from '../open-table.js';
-import { minuteFields } from './degrees.js';
+import { minuteFields, pairsBeforeHemispheres } from './degrees.js';
 import { isOnGlobe, type LatLon } from './geography.js';
 import { namedPairs, orderInName, suggestsPoint, suggestsZip } from './position-names.js';
-import { most, previewCells } from './preview.js';
+import { isPreviewWhole, most, previewCells } from './preview.js';
 
 /** By field index. */
 export type Pair = { lat: number; lon: number };
@@ -43,6 +43,8 @@ const MAX_PAIR_LENGTH = 400;
 /** Rows that are looked at before all the first rows are. */
 const GLANCE = 8;
 const TWEET_FIELDS = /^(id_str|retweet_count|in_reply_to_status_id|user\.screen_name)$/;
+const TWEET_GEO = /^(.*\.)?geo(\.coordinates)?$/;
+const IN_THE_US = /^\s*(u\.?s\.?(a\.?)?|united states.*|america|pr|puerto rico|840)\s*$/i;
 
 export function positionFlags(position: Position, lookup: FieldLookup): string {
   return Object.entries(position)
@@ -58,7 +60,7 @@ export class Candidates {
   private found?: Candidate[];
 
   constructor(readonly table: InputTable) {
-    const pairs = table.named ? namedPairs(table.fields.map(({ name }) => name)) : [];
+    const pairs = table.named ? namedPairs(table.fields.map(({ name }) => name)) : pairsBeforeHemispheres(table);
     const minutes = pairs.flatMap(({ lat }) => minuteFields(table, lat));
     this.pairs = pairs.filter(({ lat }) => !minutes.includes(lat));
   }
@@ -116,8 +118,8 @@ export class Candidates {
   /** Twitter's first API gave each position twice: in `coordinates` as GeoJSON, and in `geo` with latitude first. */
   isTweetGeo(field: number): boolean {
     const { fields } = this.table;
-    const [, outer, inner = ''] = /^(.*\.)?geo(\.coordinates)?$/.exec(fields[field].name) ?? [];
-    if (!/(^|\.)geo(\.coordinates)?$/.test(fields[field].name)) return false;
+    const [isGeo, outer, inner = ''] = TWEET_GEO.exec(fields[field].name) ?? [];
+    if (!isGeo) return false;
     const twin = fields.findIndex(({ name }) => name === `${outer ?? ''}coordinates${inner}`);
     const isLikeTweet = fields.some(({ name }) => TWEET_FIELDS.test(name));
     if (twin < 0 || isLikeTweet) return isLikeTweet;
@@ -135,15 +137,28 @@ export class Candidates {
     const isBarePair =
       !most(cells.slice(0, GLANCE), (cell) => POINT.test(cell) || SHAPE.test(cell)) && cells.some(isEither);
     if (this.isTweetGeo(field)) return { order: isBarePair ? 'latlon' : 'yx', isBarePair, isDeclared: true };
-    if (!isBarePair) return { order: 'latlon', isBarePair, isDeclared: true };
+    // A tweet that was cut down to its `geo` no longer shows that it is one.
+    if (!isBarePair) return { order: 'latlon', isBarePair, isDeclared: name !== 'geo' };
     const named = orderInName(name);
-    const isList = cells[0].trimStart().startsWith('[');
-    const isLikeGeoJson = /(^|\.)coordinates$/i.test(name) && (isList || hasHeight(cells[0]));
+    const isLikeGeoJson =
+      /(^|\.)coordinates$/i.test(name) &&
+      (this.holdsLists(field) || (hasHeight(cells[0]) && cells[0].trim().split(/[\s,;]+/).length === 3));
+    const isFromSf = /geom/i.test(name) && cells[0].startsWith('c(');
     return {
-      order: named?.order ?? (isLikeGeoJson ? 'lonlat' : 'latlon'),
+      order: named?.order ?? (isLikeGeoJson || isFromSf ? 'lonlat' : 'latlon'),
       isBarePair,
       isDeclared: named?.isSure ?? false,
     };
+  }
+
+  holdsLists(field: number): boolean {
+    return this.cells(field)[0]?.trimStart().startsWith('[') ?? false;
+  }
+
+  /** Many countries have codes of five digits, which their exports call `zip` too. */
+  private isAbroad(): boolean {
+    const field = this.table.fields.findIndex(({ name }) => /^country([ _]?(code|name))?$/i.test(name.trim()));
+    return field >= 0 && most(this.cells(field), (cell) => /\p{L}/u.test(cell) && !IN_THE_US.test(cell));
   }
 
   private holds(field: number, test: (cell: string) => boolean): boolean {
@@ -167,7 +182,7 @@ export class Candidates {
       cell.length <= MAX_PAIR_LENGTH &&
       (promised
         ? !/^\s*-?\d+,\d+\s*$/.test(cell)
-        : isIso6709(cell) || (TWO_FRACTIONS.test(cell) && !hasHeight(cell))) &&
+        : hasFixedOrder(cell) || (TWO_FRACTIONS.test(cell) && !hasHeight(cell))) &&
       Number.isFinite(parsePoint(cell, 'latlon', 'east')?.[0]);
     return this.holds(field, (cell) => POINT.test(cell) || isPair(cell));
   }
@@ -213,7 +228,8 @@ export class Candidates {
     }
     if (this.holdsPoints(point)) return as('points');
     if (this.holdsShapes(point)) return as('shapes');
-    return named && suggestsZip(fields[point].name) ? [{ position: { zip: point }, basis: 'zip' }] : [];
+    const isZip = named && suggestsZip(fields[point].name) && !this.isAbroad();
+    return isZip ? [{ position: { zip: point }, basis: 'zip' }] : [];
   }
 
   /** The surest first, and then in the order of the columns. */
@@ -223,9 +239,11 @@ export class Candidates {
         .filter((pair) => this.fits(pair))
         .map((position) => ({ position, basis: 'place' }));
     this.found ??= [
-      ...(this.table.named ? this.named() : unnamed()),
+      ...this.named(),
+      ...(this.table.named ? [] : unnamed()),
       ...this.table.fields.flatMap((_, field) => this.inOneColumn(field)),
     ].sort((a, b) => BASES.indexOf(a.basis) - BASES.indexOf(b.basis));
-    return this.found;
+    const isFilled = ({ position }: Candidate): boolean => this.cells(Object.values(position)[0]).length > 0;
+    return isPreviewWhole(this.table) && this.found.some(isFilled) ? this.found.filter(isFilled) : this.found;
   }
 }

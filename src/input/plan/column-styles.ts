@@ -54,7 +54,7 @@ export class ColumnStyles {
     const { table, options } = this;
     if (options.timeUnit) return { timeUnit: options.timeUnit };
     const { name } = table.fields[field];
-    const chosen = chooseTimeUnit(previewCells(table, field), `${table.name}, column ${quote(name)}`);
+    const chosen = chooseTimeUnit(previewCells(table, field), name, `${table.name}, column ${quote(name)}`);
     if (!chosen) return undefined;
     const { unit, notice } = chosen;
     this.guesses.push({

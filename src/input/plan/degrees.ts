@@ -9,8 +9,8 @@ import type { Condition, Quantity } from '../expression/tree.js';
 import type { InputTable } from '../open-table.js';
 import type { LatLon } from './geography.js';
 import type { Value } from './plan.js';
-import { wordsOf } from './position-names.js';
-import { previewCells } from './preview.js';
+import { type NamedPair, wordsOf } from './position-names.js';
+import { most, previewCells } from './preview.js';
 import type { Requests } from './requests.js';
 
 type Pair = { lat: number; lon: number };
@@ -19,6 +19,7 @@ type Pair = { lat: number; lon: number };
 const DIRECTION = /(?:[([°]|deg(?:rees?)?)[\s_.]*(s|south|w|west)(?![a-z])/i;
 const DEGREE_WORD = /^(d|deg|degs|degrees?|grad|grados)$/;
 const PART_WORDS = [/^(m|min|mins|minutes?|minuten|minutos)$/, /^(s|sec|secs|seconds?|sekunden|segundos)$/];
+const JOINED_PART = /^(lat|long?|lng)(d|deg|m|min|s|sec)$/i;
 const AXIS_NAME = { latitude: /^(lat|ns$)/, longitude: /^(lon|lng|ew$)/ };
 const UNSIGNED_32 = 2 ** 32;
 
@@ -43,7 +44,7 @@ function holdsMinutes(table: InputTable, field: number): boolean {
 export function minuteFields(table: InputTable, field: number): number[] {
   const hasFraction = (row: (string | null)[]): boolean => Math.abs(parseNumber(row[field] ?? '') % 1) > 0;
   if (!table.named || table.reader.preview.some(hasFraction)) return [];
-  const names = table.fields.map(({ name }) => wordsOf(name));
+  const names = table.fields.map(({ name }) => wordsOf(name.replace(JOINED_PART, '$1 $2')));
   const stem = `${names[field].filter((word) => !DEGREE_WORD.test(word))}`;
   const saysDegrees = stem !== `${names[field]}`;
   const [minutes, seconds] = PART_WORDS.map((part, place) => {
@@ -78,11 +79,33 @@ function hemisphereField(
   return found < 0 ? undefined : { field: found, isNamed: isNamed(table.fields[found].name) };
 }
 
+/** With no header, `48.5,N,2.3,W` still shows its position. */
+export function pairsBeforeHemispheres(table: InputTable): NamedPair[] {
+  const [first = []] = table.reader.preview;
+  return table.fields.flatMap((_, lat) => {
+    const pair = { lat, lon: lat + 2 };
+    const isLikely =
+      /^[NS],[\d.]+,[EW]$/.test(first.slice(lat + 1, lat + 4).join()) && /^[\d.]+$/.test(first[lat] ?? '');
+    return isLikely && !hemispheresOf(table, pair).includes(undefined) ? { ...pair, bare: true, doubtful: false } : [];
+  });
+}
+
+/** NMEA writes 48° 7.038' as 4807.038, with the hemisphere in the next column. */
+function isNmea(table: InputTable, { lat, lon }: Pair): boolean {
+  const [lats, lons] = [lat, lon].map((field) => previewCells(table, field).map((cell) => parseNumber(cell)));
+  const fit = (values: number[], limit: number): boolean =>
+    values.every((value) => !(value < 0 || value > 100 * limit || value % 100 >= 60));
+  return fit(lats, 90) && fit(lons, 180) && (most(lats, (value) => value > 180) || most(lons, (value) => value > 360));
+}
+
 function hemispheresOf(table: InputTable, { lat, lon }: Pair): (number | undefined)[] {
   const both = [hemisphereField(table, lat, 'latitude'), hemisphereField(table, lon, 'longitude')];
   // One unnamed column of N, S, E or W alone may be a wind or a side of the street.
   return both.map((one) => (one?.isNamed || !both.includes(undefined) ? one?.field : undefined));
 }
+
+const isFromFit = ({ fields }: InputTable): boolean =>
+  fields.some(({ name }) => /position_long|semicircle/i.test(name));
 
 /** What the header says the values must be divided by. */
 function unitOf(table: InputTable, field: number): { divisor: number; name: string } | undefined {
@@ -90,6 +113,14 @@ function unitOf(table: InputTable, field: number): { divisor: number; name: stri
   const isSmall = (cell: string): boolean => !(Math.abs(parseNumber(cell)) > 2 * Math.PI);
   if (/\brad(ians?)?\b/.test(words) && previewCells(table, field).every(isSmall))
     return { divisor: Math.PI / 180, name: 'radians' };
+  // Garmin's FIT files call them position_lat and position_long, and count 2^31 to the half circle.
+  const isCount = (cell: string): boolean => /^-?\d{4,}(\.0)?$/.test(cell.trim());
+  if (
+    /\bsemicircles?\b|\bposition (lat|long)$/.test(words) &&
+    isFromFit(table) &&
+    most(previewCells(table, field), isCount)
+  )
+    return { divisor: 2 ** 31 / 180, name: 'semicircles' };
   const power = /\be ([5-7])$/.exec(words)?.[1];
   return power ? { divisor: 10 ** Number(power), name: `degrees times 1e${power}` } : undefined;
 }
@@ -128,8 +159,7 @@ function inDegrees(
   requests: Requests,
   field: number,
   axis: Axis,
-  hemisphere?: number,
-  letterO?: LetterO,
+  { hemisphere, letterO, nmea }: { hemisphere?: number; letterO?: LetterO; nmea: boolean },
 ) {
   const nameOf = (index: number): string => printable(table.fields[index].name);
   const plain = requests.value(field, axis);
@@ -147,6 +177,11 @@ function inDegrees(
   if (unit) {
     tree = apply(tree, '/', constant(unit.divisor));
     remarks.push(`as ${unit.name}`);
+  }
+  if (nmea) {
+    const degrees: Quantity = { kind: 'call', name: 'floor', parts: [apply(tree, '/', constant(100))] };
+    tree = apply(degrees, '+', apply(apply(tree, '-', apply(degrees, '*', constant(100))), '/', constant(60)));
+    remarks.push('as degrees and minutes run together (DDMM.mm)');
   }
   const parts = minuteFields(table, field);
   if (parts.length > 0) {
@@ -200,16 +235,11 @@ export function degreesOf(
       const [degrees, minutes = 0] = [field, ...minuteFields(table, field)].map((part) => parseNumber(row[part] ?? ''));
       return (degrees + minutes / 60) * (/south|west/.test(sideOf(row[side]?.trim() ?? '', letterO) ?? '') ? -1 : 1);
     }) as LatLon;
+  const nmea = northSouth !== undefined && eastWest !== undefined && isNmea(table, pair);
+  const letterO = eastWest === undefined ? undefined : requests.styles.letterO(eastWest, pointIn);
   const both = [
-    inDegrees(table, requests, pair.lat, 'latitude', northSouth),
-    inDegrees(
-      table,
-      requests,
-      pair.lon,
-      'longitude',
-      eastWest,
-      eastWest === undefined ? undefined : requests.styles.letterO(eastWest, pointIn),
-    ),
+    inDegrees(table, requests, pair.lat, 'latitude', { hemisphere: northSouth, nmea }),
+    inDegrees(table, requests, pair.lon, 'longitude', { hemisphere: eastWest, letterO, nmea }),
   ];
   return { values: [both[0].value, both[1].value], remarks: both.flatMap(({ remark }) => remark ?? []) };
 }

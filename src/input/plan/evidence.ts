@@ -11,23 +11,27 @@ import { most } from './preview.js';
 export interface Evidence {
   strength: Exclude<Strength, 'none'>;
   source: 'range' | 'zip' | 'towns';
+  /** The rows could well lie where they are read: they follow a track, or lie in the Arctic. */
+  isDoubtful?: boolean;
   /** Completes "Read that way,". */
   reason: string;
 }
 
 const ZIP_KM = 150;
 const SAME_DEGREES = 0.02;
-const AT_SEA =
-  /^(mmsi|imo|vessel|ship|boat|buoy|mooring|cruise|drifter|argo|sst|salinity|psal|sog|cog|waves?|sea|ocean|ice)$/;
+/** Words in the names of columns that are kept at sea or on ice. `ship` alone, since shops have a `Ship Date`. */
+const REMOTE_COLUMN =
+  /\b(mmsi|imo|vessel|boat|buoy|mooring|cruise|drifter|argo|sst|salinity|psal|sog|wvht|wspd|wave height|sea|ocean|firn|glacier|(snow|ice) (depth|thickness))\b|^(ship|float|platform)( (name|id|type|number))?$/;
+const REMOTE_CELL = /\b(buoy|vessel|ship|drifter|argo|mooring|[rm]\/v)(?![a-z])/i;
+const JUDGED_ROWS = 5;
 const ARCTIC_CIRCLE = 66.5;
 
 const isKnown = ([lat, lon]: LatLon): boolean => !Number.isNaN(lat + lon);
 
 /** Whether two readings give the same positions, in the rows where both give one. Undefined if there are none. */
-export function agree(a: readonly LatLon[], b: readonly LatLon[]): boolean | undefined {
+export function agree(a: readonly LatLon[], b: readonly LatLon[], within = SAME_DEGREES): boolean | undefined {
   const rows = [...a.keys()].filter((row) => b[row] && isKnown(a[row]) && isKnown(b[row]));
-  const isSame = (row: number): boolean =>
-    a[row].every((value, axis) => Math.abs(value - b[row][axis]) % 360 < SAME_DEGREES);
+  const isSame = (row: number): boolean => a[row].every((value, axis) => Math.abs(value - b[row][axis]) % 360 < within);
   return rows.length === 0 ? undefined : rows.filter(isSame).length >= 0.9 * rows.length;
 }
 
@@ -58,13 +62,18 @@ function zipEvidence(candidates: Candidates, other: readonly LatLon[]): Evidence
 function isTrack(points: readonly LatLon[]): boolean {
   const steps = points.slice(1).map((point, at) => arcKm(points[at], point));
   const reach = Math.max(...points.map((point) => arcKm(points[0], point)));
-  return steps.reduce((sum, step) => sum + step, 0) < (1.5 + points.length / 40) * reach;
+  return (
+    points.length >= JUDGED_ROWS && steps.reduce((sum, step) => sum + step, 0) < (1.5 + points.length / 40) * reach
+  );
 }
 
-/** Positions that are far from towns for a reason. */
-function isRemoteByNature({ table }: Candidates, points: readonly LatLon[]): boolean {
-  const isMarine = table.fields.some(({ name }) => wordsOf(name).some((word) => AT_SEA.test(word)));
-  return isMarine || most(points, ([lat]) => lat > ARCTIC_CIRCLE) || isTrack(points);
+/** Whether the table says that its positions are far from towns for a reason. */
+function isRemoteByNature({ table: { fields, reader } }: Candidates): boolean {
+  const rows = reader.preview.slice(0, JUDGED_ROWS);
+  return (
+    fields.some(({ name }) => REMOTE_COLUMN.test(wordsOf(name).join(' '))) ||
+    most(rows, (cells) => cells.some((cell) => REMOTE_CELL.test(cell?.slice(0, 40) ?? '')))
+  );
 }
 
 /** What speaks for reading the rows as `other` rather than as `asRead`. */
@@ -81,6 +90,11 @@ export function evidenceFor(
   const byZip = zipEvidence(candidates, other);
   if (byZip) return byZip;
   const strength = compareWithTowns(here, there);
-  if (strength === 'none' || (strength === 'weak' && isRemoteByNature(candidates, here))) return undefined;
-  return { strength, source: 'towns', reason: 'the first rows lie among towns, and otherwise they do not' };
+  if (strength === 'none' || isRemoteByNature(candidates)) return undefined;
+  const isDoubtful = strength !== 'strong' && (most(here, ([lat]) => lat > ARCTIC_CIRCLE) || isTrack(here));
+  return { strength, isDoubtful, source: 'towns', reason: 'the first rows lie among towns, and otherwise they do not' };
 }
+
+/** Evidence that is worth a warning against what a file declares. */
+export const isTelling = (evidence?: Evidence): evidence is Evidence =>
+  evidence !== undefined && evidence.strength !== 'faint' && !evidence.isDoubtful;

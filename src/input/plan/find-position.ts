@@ -13,9 +13,11 @@ import {
   swappedPair,
 } from './candidates.js';
 import { minuteFields, standsAsWritten } from './degrees.js';
-import { agree, type Evidence, evidenceFor } from './evidence.js';
+import { agree, type Evidence, evidenceFor, isTelling } from './evidence.js';
 import { liesAmongTowns, mirrored } from './geography.js';
+import { omissionWarning } from './lost-signs.js';
 import { noPositionError, positionLists } from './no-position.js';
+import { pairByLetter } from './position-names.js';
 
 export interface FoundPosition {
   position: Position;
@@ -27,6 +29,8 @@ export interface FoundPosition {
 }
 
 const MOST_CHOICES = 6;
+/** In degrees: two columns that differ by less hold one position, written twice. */
+const ROUNDING = 1e-4;
 const MOST_UNNAMED_PAIRS = 8;
 const WHAT = { names: 'pair of position columns', hints: 'pair of position columns', zip: 'column of ZIP codes' };
 
@@ -85,7 +89,7 @@ export class PositionFinder {
     const isSame = (other: Candidate): boolean =>
       cellsOf(other) === cellsOf(first) ||
       (first.basis === 'points' &&
-        [points, mirrored(points)].some((reading) => `${reading}` === `${candidates.points(other.position)}`));
+        [points, mirrored(points)].some((reading) => agree(reading, candidates.points(other.position), ROUNDING)));
     if (favourites.every(isSame)) return first;
     const choices = favourites.slice(0, MOST_CHOICES).map(({ position }) => this.flags(position));
     const what = WHAT[first.basis as keyof typeof WHAT] ?? 'column of points';
@@ -114,15 +118,39 @@ export class PositionFinder {
     const { axes } = found;
     const points = candidates.points(position, axes?.order);
     const evidence = evidenceFor(candidates, mirrored(points), points);
-    if (!evidence) return found;
-    if (axes && !axes.isDeclared && evidence.strength === 'strong') {
+    if (!evidence) return this.withOmissions(found);
+    if (axes && !axes.isDeclared && this.settles(evidence, position, axes)) {
       const turned = { ...axes, order: otherOrder(axes) };
       return { ...found, axes: turned, notices: [this.orderNotice(turned, `, since then ${evidence.reason}`)] };
     }
     // Latitudes out of range are rejected, and that message gives the flags.
-    if (evidence.source === 'range' || (evidence.strength === 'weak' && (isGiven || order))) return found;
+    if (evidence.source === 'range' || (evidence.strength !== 'strong' && (isGiven || order))) return found;
+    if (!isTelling(evidence)) return this.withOmissions(found);
     const flags = axes ? `--point-order ${otherOrder(axes)}` : this.flags(swappedPair(position as Pair));
     return { ...found, warnings: [this.swapWarning(evidence, flags)] };
+  }
+
+  /** Custom puts latitude first in a written pair, but in a JSON list the two orders are about as common. */
+  private settles({ strength, isDoubtful }: Evidence, position: Position, { isBarePair }: AxisOrder): boolean {
+    if (strength === 'strong' || !isBarePair) return strength === 'strong';
+    return !isDoubtful || ('point' in position && this.candidates.holdsLists(position.point));
+  }
+
+  private withOmissions(found: FoundPosition): FoundPosition {
+    const warning = 'lat' in found.position && omissionWarning(this.candidates, found.position);
+    return warning ? { ...found, warnings: [warning] } : found;
+  }
+
+  /** Surveyors in many countries call the northing x, so these letters give way to strong evidence. */
+  private withLettersTurned(pair: Pair): FoundPosition | undefined {
+    const { candidates } = this;
+    const [lat, lon] = [pair.lat, pair.lon].map((field) => candidates.table.fields[field].name);
+    const points = pairByLetter(lat, lon) && /x/i.test(lon) ? candidates.points(pair) : [];
+    const evidence = evidenceFor(candidates, mirrored(points), points);
+    if (evidence?.strength !== 'strong') return undefined;
+    const position = swappedPair(pair);
+    const notice = `The position is taken from ${this.flags(position)}, since then ${evidence.reason}. If that is wrong, give ${this.flags(pair)}.`;
+    return { position, notices: [notice], warnings: [] };
   }
 
   private orderNotice(axes: AxisOrder, reason = ''): string {
@@ -139,7 +167,7 @@ export class PositionFinder {
     const rivals = readings.flatMap((pair) => {
       if (pair.lat === first?.lat && pair.lon === first.lon) return [];
       const evidence = first && evidenceFor(candidates, candidates.points(pair), points);
-      return evidence || (!first && liesAmongTowns(candidates.points(pair))) ? [{ pair, evidence }] : [];
+      return isTelling(evidence) || (!first && liesAmongTowns(candidates.points(pair))) ? [{ pair, evidence }] : [];
     });
     const settled = rivals.find(({ evidence }) => evidence?.strength !== 'weak');
     const position = settled?.pair ?? first;
@@ -182,6 +210,9 @@ export class PositionFinder {
     const conflict = isDeclared(position) && !order ? mirrors.find(isDeclared) : undefined;
     if (conflict) return this.betweenMirrors(position, conflict);
 
+    const turned = basis === 'hints' && 'lat' in position && this.withLettersTurned(position);
+    if (turned) return turned;
+
     const found = this.weighOrder(position, order);
     const elsewhere = others.filter((other) => !mirrors.includes(other)).slice(0, MOST_CHOICES);
     const taken = `The position is taken from ${this.flags(position)}`;
@@ -200,10 +231,23 @@ export class PositionFinder {
     return found;
   }
 
+  /** Names such as `cx` and `cy` could mean anything, so the towns must bear them out. */
+  private byLetters(): Candidate[] {
+    const { candidates } = this;
+    const names = candidates.table.fields.map(({ name }) => name);
+    return candidates
+      .neighbours()
+      .flatMap((pair) => [pair, swappedPair(pair)])
+      .filter((pair) => pairByLetter(names[pair.lat], names[pair.lon]) && candidates.fits(pair))
+      .slice(0, MOST_UNNAMED_PAIRS)
+      .filter((pair) => isTelling(evidenceFor(candidates, candidates.points(pair), mirrored(candidates.points(pair)))))
+      .map((position) => ({ position, basis: 'hints' }));
+  }
+
   /** `order` is that of `--point-order`. */
   find(order?: AxisOrder['order']): FoundPosition {
     const { candidates, lookup } = this;
-    const all = candidates.all();
+    const all = candidates.all().length > 0 ? candidates.all() : this.byLetters();
     const chosen = all.length > 0 ? this.only(this.favourites(all)) : undefined;
     const isUnnamed = !candidates.table.named && (!chosen || chosen.basis === 'place');
     const found = isUnnamed ? this.withoutNames(chosen?.position as Pair) : chosen && this.weigh(chosen, all, order);

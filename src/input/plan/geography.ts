@@ -4,8 +4,11 @@ import { arcKm } from '../../places/sphere.js';
 
 export type LatLon = [lat: number, lon: number];
 
-/** `strong` is hard to get by chance. `weak` is also what a ship off Somalia gives, whose mirror image lies in Europe. */
-export type Strength = 'strong' | 'weak' | 'none';
+/**
+ * `strong`: the positions lie inside towns. `weak`: they lie nearer to towns than chance would put them. `faint`: they
+ * lie in settled country, as does the mirror image of any ship off Somalia.
+ */
+export type Strength = 'strong' | 'weak' | 'faint' | 'none';
 
 const MOST_PLACES = 24;
 /** Positions closer than this count as one place, so that one buoy's readings are one witness. */
@@ -18,6 +21,12 @@ const VILLAGE_KM = 1.5;
 const CITY_PEOPLE = 200_000;
 const TOWNS_CONSULTED = 2000;
 const PLACES_FOR_WEAK = 6;
+/** Steps, in degrees, to spots that lie in the same country as a place but have nothing to do with it. */
+const CONTROLS = [-0.13, 0, 0.13].flatMap((north) => [-0.17, 0, 0.17].map((east) => [north, east])).toSpliced(4, 1);
+/** In standard deviations. Chance gets this far about once in a thousand files. */
+const BEYOND_CHANCE = 3;
+/** South of this there is little but ice. */
+const ICE_CAP = -70;
 
 export const isOnGlobe = ([lat, lon]: LatLon): boolean => Math.abs(lat) <= 90 && lon >= -180 && lon <= 360;
 
@@ -58,6 +67,17 @@ export function liesAmongTowns(points: readonly LatLon[]): boolean {
   return places.length > 0 && fewAre(places, 0.3, (place) => kmToTown(place) > NEAR_KM);
 }
 
+/** A rank test: by chance, a place is nearer to a town than half of the spots round it. */
+function areNearerThanChance(places: LatLon[]): boolean {
+  const wins = places.map(([lat, lon]) => {
+    const km = kmToTown([lat, lon]);
+    return CONTROLS.filter(([north, east]) => km < kmToTown([lat + north, lon + east])).length;
+  });
+  const excess = wins.reduce((sum, count) => sum + count - CONTROLS.length / 2, 0);
+  const variance = ((CONTROLS.length + 1) ** 2 - 1) / 12;
+  return excess > BEYOND_CHANCE * Math.sqrt(variance * places.length);
+}
+
 /** How strongly the towns speak for `other` and against `asRead`, two readings of the same rows. */
 export function compareWithTowns(asRead: readonly LatLon[], other: readonly LatLon[]): Strength {
   if (other.filter(isOnGlobe).length < asRead.filter(isOnGlobe).length) return 'none';
@@ -69,8 +89,7 @@ export function compareWithTowns(asRead: readonly LatLon[], other: readonly LatL
   const isUnlikelyChance = names.size >= 5 || towns.some(({ population }) => population >= CITY_PEOPLE);
   const isInTowns = towns.length >= 0.7 * there.length && isUnlikelyChance;
   if (isInTowns && (here.length === 0 || townsHolding(here).length <= 0.2 * here.length)) return 'strong';
-  const isRemote = fewAre(here, 0.2, (place) => kmToTown(place) < REMOTE_KM);
-  return isRemote && (there.length >= PLACES_FOR_WEAK || (towns.length === there.length && names.size > 1))
-    ? 'weak'
-    : 'none';
+  if (!fewAre(here, 0.2, (place) => kmToTown(place) < REMOTE_KM)) return 'none';
+  const isOnIce = there.length >= PLACES_FOR_WEAK && here.every(([lat]) => lat < ICE_CAP);
+  return isOnIce || (towns.length === there.length && names.size > 2) || areNearerThanChance(there) ? 'weak' : 'faint';
 }

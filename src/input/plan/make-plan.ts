@@ -13,6 +13,7 @@ import { asNamed } from './number-columns.js';
 import type { GroupPlan, Plan, Value } from './plan.js';
 import type { RecordLayout } from './record-layout.js';
 import { Requests } from './requests.js';
+import { summaryRowsWarning } from './summary-rows.js';
 
 export interface PlannedTable {
   table: InputTable;
@@ -114,6 +115,8 @@ export function makePlan(
   const points = choosePoints(table, requests, options, model, lead?.table.name ?? 'the model');
   const { chosen, ...clustered } = points;
   const { preset } = table;
+  // A row of totals has no position, or one that is out of range.
+  const summary = !lead && (points.features || options.weight) && summaryRowsWarning(table, options.where);
   return {
     ...clustered,
     position: chosen?.plan,
@@ -129,7 +132,7 @@ export function makePlan(
     names: requests.list.map(({ field }) => table.fields[field].name),
     guesses: [...guessesOf(table, points), ...requests.styles.guesses],
     notices: [...noticesOf(table, options, points, model !== undefined), ...requests.styles.notices],
-    warnings: chosen?.warnings ?? [],
+    warnings: [...(chosen?.warnings ?? []), ...(summary ? [summary] : [])],
   };
 }
 

@@ -3,7 +3,7 @@ import { DataError } from '../../errors.js';
 import { argument, listOf, quote } from '../../text/wording.js';
 import type { FieldLookup } from '../field-lookup.js';
 import { type Candidates, type Pair, positionFlags, swappedPair } from './candidates.js';
-import { evidenceFor } from './evidence.js';
+import { evidenceFor, isTelling } from './evidence.js';
 import { namedPairs, pairByLetter } from './position-names.js';
 import { most } from './preview.js';
 
@@ -21,7 +21,10 @@ export function positionLists({ table }: Candidates): string[] {
       keys.some((key) => POSITION_KEY.test(key)) || namedPairs(keys).some(({ doubtful, bare }) => !doubtful || bare)
     );
   };
+  // The nodes of an Overpass way are its outline, which its box stands for.
+  const hasBoxes = table.fields.some(({ name }) => name === 'bounds.minlat');
   return table.fields.flatMap(({ name, type }, field) => {
+    if (hasBoxes && (name === 'geometry' || name === 'members')) return [];
     const lists = type === 'number' ? [] : table.reader.preview.filter((row) => row[field]?.startsWith('[{'));
     return lists.slice(0, JUDGED_CELLS).some((row) => holdsPositions(row[field] ?? '')) ? name : [];
   });
@@ -61,7 +64,7 @@ function fittingHint(candidates: Candidates, lookup: FieldLookup): string {
     .filter((pair) => candidates.fits(pair));
   const names = candidates.table.fields.map(({ name }) => name);
   const isBorneOut = (pair: Pair): boolean =>
-    evidenceFor(candidates, candidates.points(pair), candidates.points(swappedPair(pair))) !== undefined;
+    isTelling(evidenceFor(candidates, candidates.points(pair), candidates.points(swappedPair(pair))));
   const pair =
     readings.find(({ lat, lon }) => pairByLetter(names[lat], names[lon])) ?? readings.slice(0, 16).find(isBorneOut);
   if (pair) return ` The values of ${positionFlags(pair, lookup)} would fit degrees.`;

@@ -14,11 +14,11 @@ const wordSet = (words: string): Set<string> => new Set(wordsOf(words));
 const AXIS_WORDS: Record<Axis, Set<string>> = {
   lat: wordSet(`lat lats lati latitude latitudes lattitude latitide latitute latitud latitudine latitudo latituda
     breitengrad breite breedtegraad breedte breddegrad bredde breiddargráða leveysaste leveyspiiri szerokość šířka šírka
-    širina szélesség enlem lintang platuma platums laius laiuskraad vĩ широта ширина πλάτος 纬度 緯度 위도 ละติจูด अक्षांश العرض רוחב`),
+    širina szélesség enlem lintang platuma platums laius laiuskraad vĩ широта ширина πλάτος 纬度 緯度 北纬 北緯 위도 ละติจูด अक्षांश العرض רוחב`),
   lon: wordSet(`lon lons long longs lng longi longitude longitudes longtitude longitute longitud longitudine longitudo
     longituda längengrad laengengrad länge laenge lengtegraad lengte længdegrad længde lengdegrad lengde lengdargráða
     pituusaste pituuspiiri długość dlugosc délka dĺžka dužina dolžina hosszúság boylam bujur ilguma garums pikkus
-    pikkuskraad kinh долгота довгота дължина μήκος 经度 經度 経度 경도 ลองจิจูด देशांतर الطول אורך`),
+    pikkuskraad kinh долгота довгота дължина μήκος 经度 經度 経度 东经 東経 東經 경도 ลองจิจูด देशांतर الطول אורך`),
 };
 
 /** These are also the everyday word for a width. */
@@ -36,7 +36,7 @@ const COMPASS_WORDS: Record<Axis, Set<string>> = {
   lon: wordSet('e east ost est este leste oost'),
 };
 const OF_COORDINATES =
-  /[ck]oo?rd|wgs|gcs|gps|geo|etrs|utm|lambert|^(pos|loc|point|pt|cent(er|re|roid)|dd|deg|map|gis|lv|crd)$/;
+  /[ck]oo?rd|wgs|gcs|gps|geo|etrs|utm|lambert|좌표|[坐座][标標]|коорд|^(pos|loc|point|pt|cent(er|re|roid)|dd|deg|map|gis|lv|crd)$/;
 
 /** Words that say how a position is written, not which position it is. */
 const NOISE =
@@ -112,7 +112,10 @@ export function namedPairs(names: readonly string[]): NamedPair[] {
   const [lats, lons] = (['lat', 'lon'] as const).map((axis) => found.filter((name) => name.axis === axis));
   const pairs: NamedPair[] = [];
   const taken = new Set<number>();
-  for (const lat of lats) {
+  // A count named `n` must not take the partner of `GPS_N`.
+  const hasTwin = ({ field }: { field: number }): number =>
+    Number(lons.some((lon) => pairByLetter(names[field], names[lon.field])));
+  for (const lat of lats.toSorted((a, b) => hasTwin(b) - hasTwin(a))) {
     const lon = lons.find(
       ({ rest, doubt, field }) =>
         rest === lat.rest && Math.max(1, doubt) === Math.max(1, lat.doubt) && !taken.has(field),
@@ -121,6 +124,7 @@ export function namedPairs(names: readonly string[]): NamedPair[] {
     taken.add(lon.field);
     pairs.push({ lat: lat.field, lon: lon.field, bare: lat.rest === '', doubtful: lat.doubt + lon.doubt > 0 });
   }
+  pairs.sort((a, b) => a.lat - b.lat);
   const [sureLats, sureLons] = [lats, lons].map((side) => side.filter(({ doubt }) => doubt === 0));
   if (pairs.some(({ doubtful }) => !doubtful) || sureLats.length !== 1 || sureLons.length !== 1) return pairs;
   return [{ lat: sureLats[0].field, lon: sureLons[0].field, bare: true, doubtful: true }];
@@ -131,7 +135,8 @@ export const axisOf = (name: string): Axis | undefined => axisName(name)?.axis;
 const POINT_NAME =
   /coord|koord|geom|geo ?(point|loc)|wkt|point|posi[tcz]|locat|ubicacion|localiz|standort|gps|lat ?l[on]|(long?|lng) ?lat|latitude.*longitude|\bxy\b|координат|坐标|座標/;
 
-export const suggestsPoint = (name: string): boolean => POINT_NAME.test(wordsOf(name).join(' '));
+export const suggestsPoint = (name: string): boolean =>
+  POINT_NAME.test(wordsOf(name).join(' ')) && !/box|bounds|extent/i.test(name);
 
 /** The order that a pair's name gives. `lonlat` is sure, while many a column named `XY` holds latitude first. */
 export function orderInName(name: string): { order: 'latlon' | 'lonlat'; isSure: boolean } | undefined {

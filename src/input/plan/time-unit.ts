@@ -5,6 +5,7 @@ import { parseNumber } from '../../read/values/number.js';
 import { parseTime } from '../../read/values/time.js';
 import { MOST_SECONDS, timeFromCount } from '../../read/values/time-units.js';
 import { printable } from '../../text/wording.js';
+import { wordsOf } from './position-names.js';
 
 export interface ChosenUnit {
   unit: TimeUnit;
@@ -21,8 +22,35 @@ export const UNIT_NAMES: Record<TimeUnit, string> = {
   days: 'days since 1970',
   excel: "a spreadsheet's serial day numbers",
   packed: 'digits in the order YYYYMMDDHH',
+  yymmdd: 'digits in the order YYMMDDHH',
   ordinal: 'a year and its day, YYYYDDD',
+  year: 'a year and its fraction',
+  jd: 'Julian days',
+  mjd: 'modified Julian days',
+  ticks: ".NET's ticks",
+  filetime: 'Windows file time',
+  webkit: 'microseconds since 1601, as browsers count',
 };
+
+/** Words in a column's name that choose among the units that its values could have. */
+const UNIT_WORDS: Partial<Record<TimeUnit, RegExp>> = {
+  s: /^(s|secs?|seconds)$/,
+  ms: /^(ms|millis|milliseconds)$/,
+  ns: /^(ns|nanos|nanoseconds)$/,
+  excel: /^(excel|serial)$/,
+  yymmdd: /^yymmdd/,
+  packed: /^yyyymm/,
+  mjd: /^mjd$/,
+  ticks: /^ticks$/,
+  filetime: /^filetime$/,
+};
+/** Counts from other epochs, with the sizes that they have from about 1980 to 2060. */
+const OTHER_EPOCHS: [units: TimeUnit[], least: number, most: number][] = [
+  [['jd'], 2.3e6, 2.5e6],
+  [['webkit'], 1.2e16, 1.45e16],
+  [['filetime', 'ns'], 1.2e17, 1.45e17],
+  [['ticks', 'ns'], 6.25e17, 6.5e17],
+];
 
 const DAY_MS = 86_400_000;
 /** Seconds that lie later than this are as likely milliseconds in early 1970. */
@@ -39,6 +67,8 @@ const packedTime = (value: number): number => {
   return Number.isNaN(monthFirst) ? parseTime(String(value), 'dmy', 'packed') : monthFirst;
 };
 
+const countDays = (times: number[]): number => new Set(times.map((time) => Math.floor(time / DAY_MS))).size;
+
 const shareOf = (values: number[], test: (value: number) => boolean): number =>
   values.filter(test).length / values.length;
 
@@ -51,16 +81,26 @@ function unitsOf(values: number[]): TimeUnit[] {
     value >= 1.9e6 && value < 2.2e6 && timeFromCount(value, 'ordinal') > -Infinity;
   if (shareOf(values, isOrdinal) > 0.9 && shareOf(values, (value) => packedTime(value) > -Infinity) < 1)
     return ['ordinal'];
+  const middle = sizes[sizes.length >> 1];
+  const epoch = OTHER_EPOCHS.find(
+    ([, least, most]) => shareOf(values, (value) => value >= least && value <= most) > 0.9,
+  );
+  if (epoch) return epoch[0];
+  if (middle >= 1000 && large < 2200 && !values.every(Number.isInteger)) return ['year'];
   const packed = values.map(packedTime).filter(Number.isFinite);
   const couldBeSeconds = large >= 1e9 && large < MOST_SECONDS;
   if (packed.length > (couldBeSeconds ? 0.9 : 0.5) * values.length && !(large >= 1e4 && large < 1e5)) {
-    const days = new Set(packed.map((time) => Math.floor(time / DAY_MS)));
-    if (!couldBeSeconds || days.size >= DAYS_THAT_PROVE) return ['packed'];
+    if (!couldBeSeconds || countDays(packed) >= DAYS_THAT_PROVE) return ['packed'];
     if (large >= 1.9e9) return ['packed', 's'];
   }
-  if (large < 1e5)
-    return sizes[sizes.length >> 1] >= USUAL_SERIALS[0] && large <= USUAL_SERIALS[1] ? ['excel'] : ['excel', 'days'];
-  if (large < LEAST_SECONDS) return ['s', 'packed', 'excel'];
+  const short = values.map((value) => parseTime(String(value), undefined, 'yymmdd'));
+  const orShort: TimeUnit[] = short.every(Number.isFinite) ? ['yymmdd'] : [];
+  if (large < 1e5) {
+    const isSerial = middle >= USUAL_SERIALS[0] && large <= USUAL_SERIALS[1];
+    return isSerial ? ['excel'] : ['excel', 'days', 'mjd', ...orShort];
+  }
+  if (large < LEAST_SECONDS) return [...orShort, 's', 'ms'];
+  if (orShort.length > 0 && countDays(short) > DAYS_THAT_PROVE) return ['yymmdd', large < MOST_SECONDS ? 's' : 'ms'];
   const top = sizes.findLast((size) => size < 1e13) ?? large;
   const recentSeconds = sizes.filter((size) => size >= 5e8 && size < 2e9 && size % DAY_MS !== 0);
   if (top >= 5e11 && recentSeconds.length > 0.05 * sizes.length && !sizes.some((size) => size > 2e9 && size < 5e11))
@@ -74,12 +114,16 @@ function unitsOf(values: number[]): TimeUnit[] {
 }
 
 /** Undefined where most cells are no numbers. `place` names the input and the column. */
-export function chooseTimeUnit(cells: readonly string[], place: string): ChosenUnit | undefined {
+export function chooseTimeUnit(cells: readonly string[], column: string, place: string): ChosenUnit | undefined {
   const numbers = cells.map((cell) => parseNumber(cell)).filter(Number.isFinite);
   // 0, -1 and runs of nines stand for "unknown" in every unit.
   const values = numbers.filter((value) => Math.abs(value) > 1 && !/^-?9+$/.test(String(value)));
   if (values.length === 0 || 2 * numbers.length <= cells.length) return undefined;
-  const units = unitsOf(values);
+  const possible = unitsOf(values);
+  const isNamed = (unit: TimeUnit): boolean => wordsOf(column).some((word) => UNIT_WORDS[unit]?.test(word));
+  // Modified Julian days of 1941 to 1995 have the size of a spreadsheet's days.
+  const named = (possible[0] === 'excel' ? [...possible, 'mjd' as const] : possible).find(isNamed);
+  const units = named ? [named] : possible;
   const example = printable(String(values[0]));
   const choice = (unit: TimeUnit): string => `--time-unit ${unit} for ${UNIT_NAMES[unit]}`;
   if (units.length > 1) {
@@ -88,7 +132,8 @@ export function chooseTimeUnit(cells: readonly string[], place: string): ChosenU
     );
   }
   const [unit] = units;
-  const rival = unit === 'excel' ? 'days' : unit === 'packed' && example.length === 10 ? 's' : undefined;
+  const rivals: Partial<Record<TimeUnit, TimeUnit>> = { excel: 'days', jd: 's', webkit: 'ns', year: 'excel' };
+  const rival = unit === 'packed' && example.length === 10 ? 's' : rivals[unit];
   return {
     unit,
     notice: rival && `${place}: ${example} is read as ${UNIT_NAMES[unit]}. If not, give ${choice(rival)}.`,

@@ -1,4 +1,4 @@
-// Many rows at one position far from all the others: a placeholder for "unknown", as 0,0 often is.
+// Rows far from all the others that look like a fault: a heap at a placeholder, as 0,0 often is, or some rows swapped.
 import { arcKm } from '../../places/sphere.js';
 import { columnInExpression, shellWord } from '../../text/remedy.js';
 import { countOf } from '../../text/wording.js';
@@ -12,14 +12,33 @@ const LEAST_GAP_KM = 200;
 /** A heap at an ordinary position must lie this many times further out than most of the other positions. */
 const OUTLYING = 10;
 const LEAST_ORDINARY_HEAP = 5;
+/** Fewer positions than this have no bulk for a single row to be far from. */
+const LEAST_BULK = 10;
+/** In degrees. Near the equator, the prime meridian or the diagonal, a slip moves a row too little to show. */
+const LEAST_SLIP = 5;
+const POLAR_CIRCLE = 66.5;
 
 interface Spot {
   at: [lat: number, lon: number];
   count: number;
 }
 
+/** Where most of the positions lie. */
+interface Bulk {
+  /** In degrees, from its middle. */
+  offset(lat: number, lon: number): number;
+  /** The offset that most positions stay within. */
+  usual: number;
+  positions: number;
+  roundIsRare: boolean;
+}
+
 const isRound = (lat: number, lon: number): boolean =>
-  (Number.isInteger(lat) && Number.isInteger(lon)) || lat === lon || lat === 0 || lon === 0 || Math.abs(lat) === 90;
+  (Number.isInteger(lat) && Number.isInteger(lon)) ||
+  Math.abs(lat) === Math.abs(lon) ||
+  lat === 0 ||
+  lon === 0 ||
+  Math.abs(lat) === 90;
 
 const quantile = (values: number[], share: number): number =>
   Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
@@ -75,35 +94,63 @@ export class PositionSample {
     return [...found.values()];
   }
 
-  /** The repeated positions that are round or lie far out. Most inputs have none, and cost no more than this. */
-  private suspects(): Spot[] {
-    const some = this.spots(() => true, Math.ceil(this.length / ROWS_FOR_MIDDLE));
-    const [midLat, midLon] = [0, 1].map((axis) =>
+  private bulk(): Bulk {
+    const some = this.spots(() => true, Math.ceil(this.length / ROWS_FOR_MIDDLE)).map(({ at }) => at);
+    const middleOn = (axis: number): number =>
       quantile(
-        some.map(({ at }) => at[axis]),
+        some.map((at) => at[axis]),
         0.5,
-      ),
-    );
-    const offset = (lat: number, lon: number): number => Math.abs(lat - midLat) + Math.abs(lon - midLon);
-    const far =
-      OUTLYING *
-      quantile(
-        some.map(({ at }) => offset(...at)),
-        0.7,
       );
-    const roundIsRare = 2 * some.filter(({ at }) => isRound(...at)).length <= some.length;
-    const isPlaceholder = (lat: number, lon: number): boolean => roundIsRare && isRound(lat, lon);
-    return this.spots((lat, lon) => offset(lat, lon) > far || isPlaceholder(lat, lon))
-      .filter(
-        ({ at, count }) => count >= (isPlaceholder(...at) ? 2 : some.length > 3 ? LEAST_ORDINARY_HEAP : Number.NaN),
-      )
-      .sort((a, b) => b.count - a.count)
-      .slice(0, MOST_HEAPS);
+    const [midLat, midLon] = [middleOn(0), middleOn(1)];
+    const offset = (lat: number, lon: number): number => Math.abs(lat - midLat) + Math.abs(lon - midLon);
+    const offsets = some.map((at) => offset(...at));
+    const roundIsRare = 2 * some.filter((at) => isRound(...at)).length <= some.length;
+    return { offset, usual: quantile(offsets, 0.7), positions: some.length, roundIsRare };
   }
 
-  /** `plan` says how to word the remedy. */
+  private rowsText(count: number): string {
+    const rows = countOf(this.step === 1 ? count : Number((count * this.step).toPrecision(2)), 'row');
+    return `${this.step === 1 ? '' : 'About '}${rows} ${rows === '1 row' ? 'lies' : 'lie'}`;
+  }
+
+  /** `plan` says how to word the remedies. */
   warnings(plan: Plan): string[] {
-    const suspects = this.length > 2 && plan.position && 'values' in plan.position ? this.suspects() : [];
+    if (this.length <= 2 || !plan.position || !('values' in plan.position)) return [];
+    const bulk = this.bulk();
+    const isFar = (lat: number, lon: number): boolean => bulk.offset(lat, lon) > OUTLYING * bulk.usual;
+    // Most inputs have no such positions, and cost no more than this.
+    const odd = this.spots((lat, lon) => isFar(lat, lon) || (bulk.roundIsRare && isRound(lat, lon)));
+    const isHeap = ({ at, count }: Spot): boolean => {
+      if (!bulk.roundIsRare || !isRound(...at))
+        return bulk.positions > 3 && count >= LEAST_ORDINARY_HEAP && Math.abs(at[0]) < POLAR_CIRCLE;
+      return count > 1 || (at[0] === at[1] && isFar(...at) && bulk.positions >= LEAST_BULK);
+    };
+    const heaps = odd.filter(isHeap).sort((a, b) => b.count - a.count);
+    const strays = odd.filter((spot) => isFar(...spot.at) && !isHeap(spot));
+    return [...this.heapWarnings(heaps.slice(0, MOST_HEAPS), plan), ...this.strayWarnings(strays, bulk, plan)];
+  }
+
+  /** Far rows that would join the others but for one slip. A few among many far rows could be chance. */
+  private strayWarnings(strays: Spot[], { offset, usual, positions }: Bulk, plan: Plan): string[] {
+    const slips: [string, (at: Spot['at']) => boolean][] = [
+      ['would lie among them with latitude and longitude swapped', ([lat, lon]) => offset(lon, lat) <= 2 * usual],
+      [
+        'would lie among them with the other sign',
+        ([lat, lon]) => Math.min(offset(-lat, lon), offset(lat, -lon)) <= 2 * usual,
+      ],
+      ['at a latitude or longitude of exactly 0, which often stands for an unknown one', (at) => at.includes(0)],
+    ];
+    return slips.flatMap(([slip, shows]) => {
+      const spots = strays.filter(({ at }) => offset(...at) > LEAST_SLIP && shows(at));
+      if (positions < LEAST_BULK || spots.length === 0 || 4 * spots.length < strays.length) return [];
+      const [{ at }] = spots;
+      const rows = this.rowsText(spots.reduce((sum, { count }) => sum + count, 0));
+      const others = this.spots((lat, lon) => offset(lat, lon) <= OUTLYING * usual);
+      return `${rows} far from the others, and ${slip} (such as ${at}). ${boxRemedy(at, others, plan)}`;
+    });
+  }
+
+  private heapWarnings(suspects: Spot[], plan: Plan): string[] {
     if (suspects.length === 0) return [];
     const others = this.spots((lat, lon) => !suspects.some(({ at }) => at[0] === lat && at[1] === lon));
     const usualCount = quantile(
@@ -115,9 +162,7 @@ export class PositionSample {
       if (!(count >= 2 * usualCount || (at[0] === at[1] && others.length > 1))) return [];
       if (others.some((other) => Math.abs(other.at[0] - at[0]) < 2 && arcKm(other.at, at) < LEAST_GAP_KM)) return [];
       if (Math.abs(at[0]) === 90 && others.some((other) => Math.abs(other.at[0] - at[0]) < 25)) return [];
-      const rows =
-        this.step === 1 ? countOf(count, 'row') : `About ${countOf(Number((count * this.step).toPrecision(2)), 'row')}`;
-      return `${rows} lie at exactly ${at}, far from all the others, which often stands for an unknown position. ${remedyFor(at, others, plan)}`;
+      return `${this.rowsText(count)} at exactly ${at}, far from all the others, which often stands for an unknown position. ${remedyFor(at, others, plan)}`;
     });
   }
 }
@@ -134,7 +179,13 @@ function boxWithout(at: Spot['at'], others: Spot[]): number[] | undefined {
   return undefined;
 }
 
-function remedyFor(at: Spot['at'], others: Spot[], { position, requests, names, where, bbox }: Plan): string {
+function boxRemedy(at: Spot['at'], others: Spot[], { bbox }: Plan): string {
+  const box = bbox ? undefined : boxWithout(at, others);
+  return box ? `To leave such rows out, give --bbox=${box}.` : 'Leave such rows out with --where or --bbox.';
+}
+
+function remedyFor(at: Spot['at'], others: Spot[], plan: Plan): string {
+  const { position, requests, names, where } = plan;
   const tests = (position && 'values' in position ? position.values : []).flatMap(({ tree }, axis) =>
     tree.kind === 'column' && !requests[tree.request].as.startsWith('point')
       ? `${columnInExpression(names[tree.request])} = ${at[axis]}`
@@ -142,7 +193,7 @@ function remedyFor(at: Spot['at'], others: Spot[], { position, requests, names, 
   );
   const condition = `not (${tests.join(' and ')})`;
   if (tests.length === 2 && where) return `To leave such rows out, add to --where: and ${condition}`;
-  if (tests.length === 2) return `To leave such rows out, give --where ${shellWord(condition)}.`;
-  const box = bbox ? undefined : boxWithout(at, others);
-  return box ? `To leave such rows out, give --bbox=${box}.` : 'Leave such rows out with --where or --bbox.';
+  return tests.length === 2
+    ? `To leave such rows out, give --where ${shellWord(condition)}.`
+    : boxRemedy(at, others, plan);
 }

@@ -9,7 +9,8 @@
 // - A line that starts with `#` is a comment if a space follows, or its number of fields does not fit, or
 //   `startsWithValue` holds and the next character is neither a capital nor `#` (as in #N/A).
 // - A row fits when it has `leastWidth` to `width` fields, not counting blank ones past `width`. Any other is malformed.
-// - With `totals`, a last row that holds only numbers and a word such as "Total" is malformed.
+// - With `totals`, a last row that holds only numbers and a word such as "Total" is malformed. With
+//   `totalsRows`, those are instead.
 
 /** The longest record, with any lines inside its quotes. */
 export const MAX_RECORD_BYTES = 16 << 20;
@@ -25,7 +26,10 @@ export interface Syntax {
   quote?: string;
   /** A quote that its line does not close is an ordinary character, if that line and the next are then whole rows. */
   strayQuotes?: boolean;
-  /** In spaced text, the columns from `from` on hold words and spaces. `starts` are their offsets in characters. */
+  /**
+   * In spaced text, the columns from `from` on hold words and spaces. `starts` are their offsets in characters.
+   * From 0, the whole line is laid out in columns, and `starts` are the borders between them.
+   */
   tail?: { from: number; starts: number[] };
   /** Inside quotes `\"` and `\\` are escapes too, as Spark writes them. */
   backslash: boolean;
@@ -47,6 +51,8 @@ export interface Dialect extends Syntax {
   /** Spaces around unquoted text belong to the layout, as in `a, b, c`, and are dropped. */
   padded: boolean;
   totals: boolean;
-  /** The cells of a last row that was found to sum the others, whatever its label. */
-  totalsRow?: string[];
+  /** The cells of the rows near the end that were found to sum up the others, whatever their labels. */
+  totalsRows?: string[][];
+  /** Those are more than just the last row. */
+  hasTrailer?: boolean;
 }

@@ -7,6 +7,7 @@ import { argument, countOf, quote } from '../../text/wording.js';
 import type { Division } from '../division.js';
 import { readInParts } from '../read-parts.js';
 import type { ColumnRequest, Guess, ReaderOptions, TableReader } from '../reader.js';
+import { PREVIEW_ROWS } from '../reader.js';
 import { isMissing } from '../values/missing.js';
 import { ambiguousDateError, findDateOrder } from '../values/read-as.js';
 import { type DateOrder, dateOrderOf } from '../values/time.js';
@@ -24,8 +25,6 @@ export interface DelimitedReader extends TableReader {
   /** How this reader parses a column. Under the plan's style, `readAs` gives the same values. */
   planOf(request: ColumnRequest): Promise<ColumnPlan>;
 }
-
-const PREVIEW_ROWS = 200;
 
 function guessesOf({ dialect, columns, skipped }: Sniffed, options: ReaderOptions): Guess[] {
   const { delimiter, encoding, headerLine, leastWidth, width } = dialect;

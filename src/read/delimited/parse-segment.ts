@@ -8,7 +8,7 @@ import { toUtf8 } from './encoding.js';
 import { type Fault, TOTALS_REASON, widthReason } from './faults.js';
 import { CR, getScanner, LF, OPEN_QUOTE, type Scanner } from './scanner.js';
 import { type Segment, segmentBytes } from './segments.js';
-import { isTotalsRow } from './totals.js';
+import { isTotalsRow, MOST_TRAILING_ROWS } from './totals.js';
 
 export interface SegmentJob {
   segment: Segment;
@@ -66,22 +66,25 @@ function findLongRecord(scanner: Scanner, from: number): number | undefined {
   return undefined;
 }
 
-/** Empties the last row of the text if it is a totals row. */
-function dropTotals(scanner: Scanner, row: number, dialect: Dialect): boolean {
-  const { width, delimiter } = dialect;
+/** Empties the totals among the block's last rows, if those end the text, and returns which rows they are. */
+function dropTotals(scanner: Scanner, rows: number, dialect: Dialect): number[] {
+  const { width, delimiter, hasTrailer } = dialect;
   const after = scanner.wasm.position.value;
-  if (scanner.end - after > 1 << 16) return false;
-  if (/[^\s"`]/.test(scanner.bytes.toString('utf8', after, scanner.end).replaceAll(delimiter, ''))) return false;
-  if (
-    !isTotalsRow(
-      Array.from({ length: width }, (_, field) => scanner.cell(row * width + field)),
-      dialect,
-    )
-  )
-    return false;
-  const cells = (scanner.wasm.CELLS.value >> 2) + 2 * row * width;
-  scanner.words.fill(rowStart(scanner, row), cells, cells + 2 * width);
-  return true;
+  if (scanner.end - after > 1 << 16) return [];
+  const linesLeft = scanner.bytes
+    .toString('utf8', after, scanner.end)
+    .replaceAll(delimiter, '')
+    .match(/[^\s"`].*/g);
+  const judged = Math.min(rows, (hasTrailer ? 2 * MOST_TRAILING_ROWS : 1) - (linesLeft?.length ?? 0));
+  const cellsOf = (row: number): string[] => Array.from({ length: width }, (_, at) => scanner.cell(row * width + at));
+  const totals = Array.from({ length: judged }, (_, at) => rows - judged + at).filter((row) =>
+    isTotalsRow(cellsOf(row), dialect),
+  );
+  for (const row of totals) {
+    const cells = (scanner.wasm.CELLS.value >> 2) + 2 * row * width;
+    scanner.words.fill(rowStart(scanner, row), cells, cells + 2 * width);
+  }
+  return totals;
 }
 
 export function parseSegment(job: SegmentJob): ParsedSegment {
@@ -116,9 +119,8 @@ export function parseSegment(job: SegmentJob): ParsedSegment {
       else parsed.rowLikeCell ??= lineAt(detail);
     }
     if (rows === 0) continue;
-    if (segment.last && dialect.totals && dropTotals(scanner, rows - 1, dialect)) {
-      parsed.malformed.set(parsed.length + rows - 1, TOTALS_REASON);
-    }
+    for (const row of segment.last && dialect.totals ? dropTotals(scanner, rows, dialect) : [])
+      parsed.malformed.set(parsed.length + row, TOTALS_REASON);
     for (const [index, builder] of builders.entries())
       if (!builder.add(parsed.length, rows)) changed.add(plans[index].field);
     firstStart ||= rowStart(scanner, 0);

@@ -1,8 +1,9 @@
 // Finds where the rows start, and which line above them names the columns.
 import { quote } from '../../text/wording.js';
 import { isFilled, isPositionName } from '../header/names.js';
-import { countsFromZero, numberedHeader, numberedHeaderNotice } from '../header/numbered.js';
+import { namesNothing, numberedHeader, numberedHeaderNotice } from '../header/numbered.js';
 import { joinHeaderLines, withTellingUnits } from '../header/two-lines.js';
+import type { ReaderOptions } from '../reader.js';
 import { kindOf, type SampleRecord, type SampleTable, usualWidth } from './sample.js';
 
 export interface Header {
@@ -66,7 +67,8 @@ function namesIn(table: SampleTable, record: SampleRecord): string[] {
   return names;
 }
 
-export function sniffHeader(table: SampleTable, wanted: boolean | undefined): Header {
+export function sniffHeader(table: SampleTable, options: ReaderOptions): Header {
+  const { header: wanted, columns: asked } = options;
   const width = usualWidth(table);
   const details = wanted === false ? 0 : countDetails(table, width);
   const records = table.records.slice(details);
@@ -92,7 +94,8 @@ export function sniffHeader(table: SampleTable, wanted: boolean | undefined): He
     .slice(fitting.indexOf(topNumbers as SampleRecord) + 1)
     .slice(0, 4 * JUDGED_ROWS)
     .map((record) => table.cells(record));
-  const numbered = topNumbers && !isUnderNames ? numberedHeader(table.cells(topNumbers), valueFields, rest) : 'no';
+  const numbered =
+    topNumbers && !isUnderNames ? numberedHeader(table.cells(topNumbers), valueFields, rest, asked) : 'no';
   const isNumbering = (record: SampleRecord): boolean => record === topNumbers && numbered === 'yes';
   const noticeOf = (isHeader: boolean): string | undefined =>
     topNumbers && wanted === undefined ? numberedHeaderNotice(quote(table.line(topNumbers)), isHeader) : undefined;
@@ -190,7 +193,7 @@ export function sniffHeader(table: SampleTable, wanted: boolean | undefined): He
   for (; firstRow < firstData && isUnits(table.cells(records[firstRow])); firstRow++) {
     names = withTellingUnits(names, table.cells(records[firstRow]));
   }
-  if (wanted === undefined && countsFromZero(names)) names.fill('');
+  if (namesNothing(names, options)) names.fill('');
   // R writes row names under a header that is one short.
   const hasRowNames =
     names.length === width - 1 &&

@@ -3,6 +3,7 @@ import { UsageError } from '../../errors.js';
 import type { ReaderOptions } from '../reader.js';
 import type { Syntax } from './dialect.js';
 import { kindOf, type Sample, type SampleRecord, SampleTable, uncommented, usualWidth } from './sample.js';
+import { withAlignment } from './sniff-aligned.js';
 import { quotingOf, withBestEscape, withBestQuoting } from './sniff-quotes.js';
 import { withTail } from './sniff-tail.js';
 
@@ -72,7 +73,9 @@ export function sniffSyntax(sample: Sample, options: ReaderOptions): SampleTable
   const tableOf = (delimiter: string): SampleTable => {
     const isSettled = options.quote !== undefined || !quoting.quoting;
     const table = (isSettled ? withBestEscape : withBestQuoting)(sample, from, syntaxOf(delimiter));
-    return delimiter === ' ' && !layout ? withTail(table, from) : table;
+    if (delimiter !== ' ' || layout) return table;
+    const tailed = withTail(table, from);
+    return tailed === table ? withAlignment(table, from) : tailed;
   };
 
   if (layout?.delimiterAt !== undefined && options.delimiter === undefined) {

@@ -2,7 +2,7 @@
 import { kindOf, type SampleRecord, SampleTable } from './sample.js';
 
 /** As in assembly/tail.ts. */
-const MOST_COLUMNS = 32;
+export const MOST_COLUMNS = 32;
 const SLACK = 3;
 const NEVER = 2 ** 30;
 const JUDGED_ROWS = 10;

@@ -10,7 +10,7 @@ import { kindOf, type Sample, type SampleRecord, type SampleTable } from './samp
 import { type SniffedColumn, sniffColumns, uniqueNames } from './sniff-columns.js';
 import { filledLength, type Header, sniffHeader } from './sniff-header.js';
 import { sniffSyntax } from './sniff-syntax.js';
-import { endsInSums, looksLikeTotals, mayEndInTotals } from './totals.js';
+import { mayEndInTotals, totalsDialect, totalsIn } from './totals.js';
 
 export interface Sniffed {
   dialect: Dialect;
@@ -76,7 +76,7 @@ export function sniff(sample: Sample, options: ReaderOptions, name: string): Sni
   if (records.filter((record) => record.count > MAX_COLUMNS).length > records.length / 2) {
     throw new DataError(manyColumnsMessage(name));
   }
-  const header: Header = given ? namedBy(given, table) : sniffHeader(table, options.header);
+  const header: Header = given ? namedBy(given, table) : sniffHeader(table, options);
   if (header.names.length > MAX_COLUMNS) throw new DataError(manyColumnsMessage(name));
 
   const headerLine = header.record ? table.line(header.record) : '';
@@ -101,26 +101,18 @@ export function sniff(sample: Sample, options: ReaderOptions, name: string): Sni
       : undefined;
   const leastWidth = evenlyShort ?? leastWidthOf(unhashed, width);
   const padded = isPadded(table, header.record ? [header.record, ...below] : below);
-  const rows = all
+  const fitting = all
     .filter((cells) => cells.length >= leastWidth && filledLength(cells) <= width)
     .map((cells) =>
       Array.from({ length: width }, (_, column) => (padded ? cells[column]?.trim() : cells[column]) ?? ''),
     );
   const columnsOf = (cells: string[][]): SniffedColumn[] =>
     sniffColumns(cells, width, syntax.delimiter, decimalOption(options.decimal));
-  const totals = mayEndInTotals(rows, table.whole);
-  const isLabelled = totals && table.whole && looksLikeTotals(rows.at(-1) ?? []);
-  if (isLabelled) rows.pop();
-  let columns = columnsOf(rows);
-  const isSum =
-    table.whole &&
-    !isLabelled &&
-    endsInSums(
-      rows,
-      columns.map(({ decimal }) => decimal),
-    );
-  const totalsRow = isSum ? rows.pop() : undefined;
-  if (isSum) columns = columnsOf(rows);
+  const withTotals = columnsOf(fitting);
+  const decimals = withTotals.map(({ decimal }) => decimal);
+  const totalsRows = table.whole ? totalsIn(fitting, decimals) : [];
+  const rows = fitting.filter((cells) => !totalsRows.includes(cells));
+  const columns = totalsRows.length > 0 ? columnsOf(rows) : withTotals;
   const notices = [
     header.notice,
     evenlyShort &&
@@ -145,8 +137,8 @@ export function sniff(sample: Sample, options: ReaderOptions, name: string): Sni
       leastWidth,
       startsWithValue,
       padded,
-      totals: totals || isSum,
-      ...(totalsRow && { totalsRow }),
+      totals: !table.whole && mayEndInTotals(rows, false),
+      ...totalsDialect(totalsRows, all.at(-1)),
     },
     names: uniqueNames(header.names.slice(0, width)),
     named: header.names.some(Boolean),

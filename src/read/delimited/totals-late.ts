@@ -9,7 +9,7 @@ import type { Dialect } from './dialect.js';
 import { isWide, toUtf8 } from './encoding.js';
 import { type Sample, SampleTable } from './sample.js';
 import type { Sniffed } from './sniff.js';
-import { ColumnSum, looksLikeTotals, standsOut, sumsTheOthers } from './totals.js';
+import { ColumnSum, MOST_TRAILING_ROWS, splitTrailer, standsOut, sumsTheOthers, totalsDialect } from './totals.js';
 
 const TAIL_BYTES = 1 << 15;
 const JUDGED_COLUMNS = 32;
@@ -28,14 +28,17 @@ function tailOf({ path, size }: Source, { text, whole, encoding }: Sample): Buff
   return Buffer.from(toUtf8(bytes, encoding.name).text);
 }
 
-function lastRowOf(tail: Buffer, sample: Sample, dialect: Dialect): string[] | undefined {
-  const line = tail
+/** Each line is cut alone, since the tail may start inside quotes. */
+function lastRowsOf(tail: Buffer, sample: Sample, dialect: Dialect): string[][] {
+  const lines = tail
     .toString()
     .split(/[\r\n]+/)
-    .findLast((text) => /[^\s"`,;|]/.test(text));
-  const table = new SampleTable({ ...sample, text: Buffer.from(`${line ?? ''}\n`) }, 0, dialect);
-  const cells = table.records.length === 1 ? table.cells(table.records[0]) : [];
-  return cells.length >= dialect.width ? cells.slice(0, dialect.width) : undefined;
+    .slice(1)
+    .filter((text) => /[^\s"`,;|]/.test(text));
+  return lines.slice(-MOST_TRAILING_ROWS).map((line) => {
+    const table = new SampleTable({ ...sample, text: Buffer.from(`${line}\n`) }, 0, dialect);
+    return table.records.length === 1 ? table.cells(table.records[0]).slice(0, dialect.width) : [];
+  });
 }
 
 /** Only a last row whose numbers dwarf the first rows' is worth a pass over the text. */
@@ -65,23 +68,26 @@ export async function findLateTotals(
 ): Promise<void> {
   const { dialect, columns, rows } = sniffed;
   const tail = tailOf(source, sample);
-  const last = tail && lastRowOf(tail, sample, dialect);
-  if (!last || (dialect.totals && looksLikeTotals(last)) || !isSuspect(last, sniffed)) return;
+  const ending = tail ? lastRowsOf(tail, sample, dialect) : [];
+  const { body, labelled } = splitTrailer(ending.filter(({ length }) => length === dialect.width));
+  if (dialect.totals && labelled.length > 0) {
+    Object.assign(dialect, totalsDialect(labelled, ending.at(-1)));
+    return;
+  }
+  const last = labelled[0] ?? body.at(-1);
+  if (!last || !isSuspect(last, sniffed)) return;
   const plans = columns.flatMap(({ type, decimal }, field): ColumnPlan[] =>
     type === 'number' && !Number.isNaN(parseNumber(last[field], decimal)) ? [{ field, as: 'number', decimal }] : [],
   );
   const sums: ColumnSum[] = [];
-  const held = plans.map(() => Number.NaN);
   for await (const batch of read(plans)) {
     for (const [request, { field }] of plans.entries()) {
       sums[field] ??= new ColumnSum();
-      // Each value is added when the next comes, which leaves out the last.
-      for (const value of (batch.column(request) as NumberColumn).values) {
-        sums[field].add(held[request]);
-        held[request] = value;
-      }
+      for (const value of (batch.column(request) as NumberColumn).values) sums[field].add(value);
     }
   }
+  // The pass took in the row itself.
+  for (const { field, decimal } of plans) sums[field]?.add(parseNumber(last[field], decimal), -1);
   const decimals = columns.map(({ decimal }) => decimal);
-  if (sumsTheOthers(last, sums, rows, decimals)) Object.assign(dialect, { totals: true, totalsRow: last });
+  if (sumsTheOthers(last, sums, rows, decimals)) Object.assign(dialect, totalsDialect([last], ending.at(-1)));
 }

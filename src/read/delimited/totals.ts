@@ -8,6 +8,16 @@ somme|summa|suma|soma|razem|ogółem|celkem|spolu|skupaj|ukupno|összesen|yhteen
 итого|всего|всього|разом|общо|合計|合计|总计|總計|総計|합계|총계|รวม|कुल|المجموع|الإجمالي|סה"כ`;
 const LABEL = new RegExp(`^\\s*(?:${WORDS.replaceAll('\n', '')})\\s*:?\\s*$`, 'i');
 
+/** Also as part of a label, and words that mean a total only where the figures add up. */
+const HINT = new RegExp(
+  `(?<!\\p{L})(?:${WORDS.replaceAll('\n', '')}|alle?|overall|tous|toutes|ensemble|tod[oa]s|tutt[ie]|kaikki|kokku|все|Σ|全[国國体部]|전체)(?!\\p{L})`,
+  'iu',
+);
+/** Totals, averages and footnotes take up no more rows than this under a table. */
+export const MOST_TRAILING_ROWS = 12;
+
+export const hintsAtTotals = (cell: string): boolean => cell.length < 60 && HINT.test(cell);
+
 export const isTotalsLabel = (cell: string): boolean => cell.length < 24 && LABEL.test(cell);
 
 const isNumber = (cell: string): boolean =>
@@ -18,9 +28,33 @@ export function looksLikeTotals(cells: string[]): boolean {
   return words.length === 1 && isTotalsLabel(words[0]);
 }
 
-/** For the last row of a text whose dialect has `totals`. */
-export function isTotalsRow(cells: string[], { totalsRow }: Pick<Dialect, 'totalsRow'>): boolean {
-  return totalsRow ? totalsRow.every((cell, at) => cell.trim() === (cells[at] ?? '').trim()) : looksLikeTotals(cells);
+/** For one of the last rows of a text whose dialect has `totals`. */
+export function isTotalsRow(cells: string[], { totalsRows }: Pick<Dialect, 'totalsRows'>): boolean {
+  const isSame = (row: string[]): boolean => row.every((cell, at) => cell.trim() === (cells[at] ?? '').trim());
+  return totalsRows ? totalsRows.some(isSame) : looksLikeTotals(cells);
+}
+
+/** What a dialect must say for these rows to be left out. `last` is the text's last row. */
+export function totalsDialect(totalsRows: string[][], last: string[] = []): Partial<Dialect> {
+  if (totalsRows.length === 0) return {};
+  return { totals: true, totalsRows, hasTrailer: totalsRows.length > 1 || !isTotalsRow(last, { totalsRows }) };
+}
+
+/** Divides the last rows of a table into the rows proper and the labelled totals under them. Footnotes are in neither. */
+export function splitTrailer(rows: readonly string[][]): { body: string[][]; labelled: string[][] } {
+  const isNote = (cells: string[]): boolean =>
+    cells.filter((cell) => !isMissing(cell)).length < 2 && !cells.some(isNumber);
+  const end = rows.findLastIndex((cells) => !isNote(cells) && !looksLikeTotals(cells)) + 1;
+  if (end === 0 || rows.length - end > MOST_TRAILING_ROWS) return { body: [...rows], labelled: [] };
+  return { body: rows.slice(0, end), labelled: rows.slice(end).filter(looksLikeTotals) };
+}
+
+/** The rows that sum up a table whose rows are all at hand. */
+export function totalsIn(rows: readonly string[][], decimals: readonly (DecimalMark | undefined)[]): string[][] {
+  const { body, labelled } = splitTrailer(rows);
+  if (labelled.length > 0 && mayEndInTotals([...body, labelled[0]], true)) return labelled;
+  const last = labelled[0] ?? body.pop();
+  return last && isSumOf(last, body, decimals) ? [last] : [];
 }
 
 /** False when the rows show that "Total" is just a name: others have it too, or the last row is full and adds nothing up. */
@@ -43,11 +77,11 @@ export class ColumnSum {
   count = 0;
   nonZero = 0;
 
-  add(value: number): void {
+  add(value: number, times = 1): void {
     if (!Number.isFinite(value)) return;
-    this.sum += value;
-    this.count++;
-    if (value !== 0) this.nonZero++;
+    this.sum += times * value;
+    this.count += times;
+    if (value !== 0) this.nonZero += times;
   }
 }
 
@@ -63,7 +97,7 @@ export function standsOut(last: readonly string[], others: readonly string[][]):
 /** Each figure was rounded as the total was, and their errors add up at random. */
 function roundingOf(total: number, count: number): number {
   const decimals = String(Number(total.toPrecision(12))).split('.')[1]?.length ?? 0;
-  const rounding = decimals > 0 ? 0.5 * 10 ** -decimals * Math.sqrt(count) : 0;
+  const rounding = 0.5 * 10 ** -decimals * Math.sqrt(count);
   return Math.min(rounding, 1e-3 * Math.abs(total)) + 1e-9 * Math.abs(total);
 }
 
@@ -89,21 +123,26 @@ export function sumsTheOthers(
   const hasOwnLabel = last.some(
     (cell, column) => !isNumber(cell) && first.every((cells) => (cells[column] ?? '').trim() !== cell.trim()),
   );
-  const isOdd = standsOut(last, first);
+  const isHinted = last.some(hintsAtTotals) && !first.some((cells) => cells.some(hintsAtTotals));
+  const isOdd = isHinted || standsOut(last, first);
+  // The third of 10, 20, 30 is the sum of the others too.
+  if (!isOdd && first.length < 3) return false;
   if (!isOdd && !hasOwnLabel) return matches.length > 1 && misses.length === 0 && figures >= 10;
   const isLarge = matches.some(({ total }) => Math.abs(total) >= 100 || !Number.isInteger(total));
-  const needed = (matches.length > 1 ? 6 : 5) - Number(isLarge) * 2 - Number(isOdd) * 2;
+  const needed = (matches.length > 1 ? 6 : 5) - Number(isLarge) * 2 - Number(isOdd) * 2 - Number(isHinted);
   // A column of ones and a last row that counts them is the likeliest accident, as is one match among many misses.
   return figures >= Math.max(2, needed) + (misses.length >= matches.length ? (isLarge || isOdd ? 2 : 20) : 0);
 }
 
-/** For rows that are all at hand. */
-export function endsInSums(rows: readonly string[][], decimals: readonly (DecimalMark | undefined)[]): boolean {
-  const others = rows.slice(0, -1);
-  const sums = decimals.map((decimal, column) => {
+export function isSumOf(
+  row: readonly string[],
+  others: readonly string[][],
+  decimals: readonly (DecimalMark | undefined)[] = [],
+): boolean {
+  const sums = row.map((_, column) => {
     const sum = new ColumnSum();
-    for (const cells of others) sum.add(parseNumber(cells[column], decimal));
+    for (const cells of others) sum.add(parseNumber(cells[column], decimals[column]));
     return sum;
   });
-  return others.length > 1 && sumsTheOthers(rows[others.length], sums, others, decimals);
+  return others.length > 1 && sumsTheOthers(row, sums, others, decimals);
 }

@@ -61,6 +61,7 @@ export class RecordLayout {
   named = false;
   readonly systems = new Set<string>();
   private hasHeader = false;
+  private itemNames?: string[];
   private readonly root: Key = { name: '' };
   private readonly geometryKey: Key = { name: 'geometry' };
 
@@ -74,14 +75,16 @@ export class RecordLayout {
     this.noteCrs(document);
     this.isQuantised ||= isObject(document) && document.type === 'Topology' && isObject(document.transform);
     const names = this.named ? undefined : itemNamesOf(document);
-    if (names) this.nameItems(names);
+    // A long document's rows come before it. Otherwise the names wait, since records that are objects have their own.
+    if (names && this.names.length > 0) this.nameItems(names);
+    else this.itemNames = names;
   }
 
   /** Takes a first row of words as the names of the items of later rows. */
   takeHeader(record: unknown, header: boolean | undefined): boolean {
     const isWord = (cell: unknown): boolean => typeof cell === 'string' && !/^\s*[+-]?\.?\d/.test(cell);
     if (!Array.isArray(record) || record.length === 0 || !(header ?? record.every(isWord))) return false;
-    if (header === undefined && this.named && !this.hasHeader) return false;
+    if (header === undefined && (this.named || this.itemNames) && !this.hasHeader) return false;
     this.hasHeader = true;
     this.nameItems(record.map(String));
     return true;
@@ -145,6 +148,7 @@ export class RecordLayout {
   /** Fills the batch's current row. Returns the reason when the value is no record. */
   add(batch: LooseBatch, record: unknown): string | undefined {
     if (Array.isArray(record)) {
+      if (this.itemNames && !this.named) this.nameItems(this.itemNames);
       record.forEach((cell, index) => {
         this.addValue(batch, this.itemKey(index), cell, 1);
       });

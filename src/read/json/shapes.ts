@@ -10,9 +10,10 @@ export const isObject = (value: unknown): value is JsonObject =>
 export const isContainer = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
 /** Lists that describe the records. */
-export const ABOUT_RECORDS = /(^|\.)(fields|columns|links)$|^meta(data)?\.|^index$/;
+export const ABOUT_RECORDS = /(^|\.)(fields|columns|cols|headers?|links)$|^meta(data)?\.|^index$/;
 /** pandas' index when it is numbers or dates. */
 const INDEX_KEY = /^-?\d+(\.\d+)?$|^\d{4}-\d\d/;
+const NAMES_KEY = /^(fields|columns|cols|headers?|(col(umn)?|field)_?names)$/i;
 const JUDGED_KEYS = 20;
 
 /** Whether each of the lists holds one type of value, while the lists differ. */
@@ -27,7 +28,7 @@ function hasColumnsOutside(document: Record<string, JsonObject>, inner: string[]
   const asked = [options.columns ?? []].flat().join().toLowerCase().split(',');
   const signs: ((keys: string[]) => boolean)[] = [
     (keys) => keys.some((key) => asked.includes(key.toLowerCase()) && !INDEX_KEY.test(key)),
-    (keys) => keys.filter(namedAxis).length >= 2,
+    (keys) => keys.filter((key) => namedAxis(key) || /^[xy]$/i.test(key)).length >= 2,
     (keys) => !keys.every((key) => INDEX_KEY.test(key)),
   ];
   const sign = signs.find((holds) => holds(outer) !== holds(inner));
@@ -88,11 +89,12 @@ function nameOf(column: unknown): unknown {
   return typeof fieldName === 'string' && fieldName.startsWith(':') ? fieldName : (name ?? fieldName ?? id ?? label);
 }
 
-/** The names that pandas, Socrata and many other APIs put beside rows that are arrays. */
+/** The names that pandas, Socrata and many other APIs put beside rows that are arrays. The outermost list wins. */
 export function itemNamesOf(document: unknown): string[] | undefined {
   if (!isObject(document)) return undefined;
-  const described = listsIn(document).find(({ path }) => /(^|\.)(fields|columns)$/.test(path))?.list;
-  const columns = document.columns ?? document.fields ?? described;
-  const names = Array.isArray(columns) ? columns.map(nameOf) : [];
-  return names.length > 0 && names.every((name) => typeof name === 'string') ? names : undefined;
+  for (const [key, member] of Object.entries(document)) {
+    const names = Array.isArray(member) && NAMES_KEY.test(key) ? member.map(nameOf) : [];
+    if (names.length > 0 && names.every((name) => typeof name === 'string')) return names;
+  }
+  return Object.values(document).slice(0, JUDGED_KEYS).map(itemNamesOf).find(Boolean);
 }

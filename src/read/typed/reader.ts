@@ -8,13 +8,18 @@ import { type PlainArray, TooManyBytes } from '../../table/open/plain.js';
 import { Kind, type ShapeField } from '../../table/open/shape.js';
 import { quote } from '../../text/wording.js';
 import { checkCrs } from '../crs/declared.js';
-import type { ColumnRequest, ReaderOptions, Reading, RowBatch, TableReader } from '../reader.js';
+import {
+  type ColumnRequest,
+  PREVIEW_ROWS,
+  type ReaderOptions,
+  type Reading,
+  type RowBatch,
+  type TableReader,
+} from '../reader.js';
 import { readAs } from '../values/read-as.js';
 import { childOf, columnOf, columnType, doublesOf, fieldOf, findLeaves, type Leaf } from './columns.js';
 import { withDateOrder } from './date-order.js';
 import type { Points } from './points.js';
-
-export const PREVIEW_ROWS = 200;
 
 export interface TypedBatch {
   length: number;

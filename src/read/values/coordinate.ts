@@ -4,12 +4,12 @@ export type Axis = 'latitude' | 'longitude';
 /** What the hemisphere letter O means, which depends on the language. */
 export type LetterO = 'east' | 'west';
 
-/** In English, the Romance languages, German, Dutch and Scandinavian. */
+/** In English, the Romance languages, German, Dutch, Scandinavian and Indonesian. */
 const SIDES = Object.entries({
-  north: 'n north nord norte noord',
-  south: 's south sur sud sul süd z zuid syd',
-  east: 'e east est este leste l ost oost ø ö øst öst',
-  west: 'w west oeste ouest ovest v vest väst',
+  north: 'n north nord norte noord lu',
+  south: 's south sur sud sul süd z zuid syd ls',
+  east: 'e east est este leste l ost oost ø ö øst öst bt',
+  west: 'w west oeste ouest ovest v vest väst bb',
 });
 const SIDE_OF = new Map(SIDES.flatMap(([side, words]) => words.split(' ').map((word) => [word, side])));
 const WORDS = `(${[...SIDE_OF.keys()].join('|')}|o)`;
@@ -20,11 +20,26 @@ const SEXAGESIMAL = new RegExp(
   `^${PART}(?:(?: ?(?:°|deg|d|:) ?|[ -])(?:${PART}(?:(?: ?(?:'|min|m|:) ?|[ -])(?:${PART} ?(?:"|''|sec)?)?)?)?)?$`,
   'i',
 );
+/** Degrees and minutes, and perhaps seconds, run together as in NMEA, aviation and UN/LOCODE: `4807.038N`, `0113100E`. */
+const RUN_TOGETHER = { latitude: /^(\d\d)(\d\d)(\d\d)?([.,]\d+)?$/, longitude: /^(\d{3})(\d\d)(\d\d)?([.,]\d+)?$/ };
+/** The marks and hemispheres of other scripts. */
+const OTHER_SCRIPTS = Object.entries({
+  '°': /[度도]/,
+  "'": /[分분]/,
+  '"': /[秒초]/,
+  N: /北[緯纬]|북위|с\.? ?ш\.?/i,
+  S: /南[緯纬]|남위|ю\.? ?ш\.?/i,
+  E: /[東东][経经經]|동경|в\.? ?д\.?/i,
+  W: /西[経经經]|서경|з\.? ?д\.?/i,
+});
 /** Far longer than any coordinate; it keeps the patterns from being tried on prose. */
 const MAX_LENGTH = 400;
 
 function plainMarks(text: string): string {
-  return plainCharacters(text.replace(/[º˚∘]/g, '°'))
+  const latin = /[\u0400-\u04ff\u4e00-\ud7af]/.test(text)
+    ? OTHER_SCRIPTS.reduce((done, [mark, other]) => done.replace(other, mark), text)
+    : text;
+  return plainCharacters(latin.replace(/[º˚∘]/g, '°'))
     .replace(/[′‘´`]/g, "'")
     .replace(/[″“”]/g, '"')
     .replace(/ +/g, ' ');
@@ -83,5 +98,7 @@ export function parseCoordinate(text: string, axis: Axis, letterO?: LetterO): nu
   if (!hemisphere) return /\d-\d/.test(size) ? Number.NaN : sign * parseDegrees(size);
   const side = SIDES_OF_AXIS[axis].indexOf(sideOf(hemisphere[1], letterO));
   if (side < 0 || (side === 0 && sign < 0)) return Number.NaN;
-  return (side === 0 ? 1 : -1) * parseDegrees(size);
+  const [, degrees, minutes, seconds, fraction = ''] = RUN_TOGETHER[axis].exec(size) ?? [];
+  const spaced = degrees && `${degrees} ${minutes}${seconds ? ` ${seconds}` : ''}${fraction}`;
+  return (side === 0 ? 1 : -1) * parseDegrees(spaced ?? size);
 }

@@ -8,9 +8,20 @@ export type Position = [latitude: number, longitude: number];
 const SEPARATORS = [/ ?[;/|] ?/, /, /, / /, / ?, ?/, /(?<=[NSEWO]) ?(?=\d)/i, /(?<=[\d°'"]) ?(?=[NSEWO] ?\d)/i];
 /** ISO 6709: two signed runs of degrees, minutes and seconds, then perhaps a height and a system. */
 const ISO_6709 =
-  /^([-+])(\d\d)(\d\d)?(\d\d)?(\.\d+)?([-+])(\d{3})(\d\d)?(\d\d)?(\.\d+)?(?:[-+]\d+(?:\.\d+)?)?(?:CRS ?WGS_?84)?\/?$/i;
+  /^([-+])(\d\d|\d(?=\.))(\d\d)?(\d\d)?(\.\d+)?([-+])(\d{3}|\d\d?(?=\.))(\d\d)?(\d\d)?(\.\d+)?(?:[-+]\d+(?:\.\d+)?)?(?:CRS ?WGS_?84)?\/?$/i;
 const NUMBER = String.raw`[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?`;
-const WITH_HEIGHT = new RegExp(`^(${NUMBER})( ?[,;] ?| )(${NUMBER})\\2${NUMBER}$`, 'i');
+/** Survey apps such as ODK add the accuracy after the height, with spaces. */
+const WITH_HEIGHT = new RegExp(
+  `^(${NUMBER})( ?[,;] ?| )(${NUMBER})\\2${NUMBER}(?:(?<!, ?\\S+) \\d+(?:\\.\\d+)?)?$`,
+  'i',
+);
+/** As in `Lat: 48.8, Lon: 2.3`, or in a JSON object or a Python dictionary that was written into a cell. */
+const LABELLED = ['lat(?:itude)?', '(?:long?|lng|longitude)'].map(
+  (name) =>
+    new RegExp(`(?<![a-z_])${name}["']? ?[:=] ?["']?(${NUMBER})(?=$|["')}&;]|,(?!\\d)| (?![nsew]\\b|\\d))`, 'gi'),
+);
+/** GeoJSON as Python prints it. */
+const PYTHON_POINT = new RegExp(`^\\{(?=.*'Point').*'coordinates': ?[[(](${NUMBER}), ?(${NUMBER})[,)\\]]`, 'i');
 /** RFC 5870, which has latitude first. */
 const GEO_URI = new RegExp(
   `^geo: ?(${NUMBER}), ?(${NUMBER})(?:,${NUMBER})?(?:;crs=wgs84)?(?:;u=[\\d.]+)?(?:\\?z=\\d+)?$`,
@@ -34,11 +45,16 @@ function inFixedOrder(text: string): Position | undefined {
   const iso = ISO_6709.exec(text);
   if (iso) return [isoDegrees(iso.slice(1, 6)), isoDegrees(iso.slice(6))];
   const match = GEO_URI.exec(text) ?? SOCRATA_LOCATION.exec(text);
-  return match ? [Number(match[1]), Number(match[2])] : undefined;
+  if (match) return [Number(match[1]), Number(match[2])];
+  if (!/[:=]/.test(text)) return undefined;
+  const printed = PYTHON_POINT.exec(text);
+  if (printed) return [Number(printed[2]), Number(printed[1])];
+  const [lats, lons] = LABELLED.map((pattern) => [...text.matchAll(pattern)]);
+  return lats.length === 1 && lons.length === 1 ? [Number(lats[0][1]), Number(lons[0][1])] : undefined;
 }
 
 const withoutBrackets = (text: string): string =>
-  (AFTER_ADDRESS.exec(text)?.[1] ?? text.replace(/^[([{] ?(.*?) ?[)\]}]$/, '$1')).replace(
+  (AFTER_ADDRESS.exec(text)?.[1] ?? text.replace(/^(?:c\(|[([{]) ?(.*?) ?[)\]}]$/, '$1')).replace(
     /^(["'])([-+\d.]+)\1, ?\1([-+\d.]+)\1$/,
     '$2, $3',
   );
@@ -51,7 +67,7 @@ function beforeHeight(bare: string): string[] | undefined {
 
 export const hasHeight = (text: string): boolean => beforeHeight(withoutBrackets(text.trim())) !== undefined;
 
-export const isIso6709 = (text: string): boolean => ISO_6709.test(text.trim());
+export const hasFixedOrder = (text: string): boolean => inFixedOrder(text.trim()) !== undefined;
 
 /** `text` has plain characters and single spaces. Hemisphere letters win over `order`. */
 export function parsePair(text: string, order: PointOrder, letterO?: LetterO): Position | undefined {

@@ -60,7 +60,7 @@ export function parsePoint(text: string, order: PointOrder = 'latlon', letterO?:
   if (text.length > MAX_LENGTH) return undefined;
   const plain = tidied(text);
   const known = fromWellKnown(plain);
-  if (!known) return /^\{ ?"/.test(plain) ? fromGeoJson(plain) : parsePair(plain, order, letterO);
+  if (!known) return /^\{ ?".*"Point"/.test(plain) ? fromGeoJson(plain) : parsePair(plain, order, letterO);
   const { position, system } = known;
   return isInDegrees(system) && !Number.isNaN(position[0] + position[1]) ? position : undefined;
 }

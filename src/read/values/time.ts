@@ -128,6 +128,8 @@ function fromDigits(text: string, isPacked: boolean): number {
     if (!Number.isNaN(time)) return time;
   }
   if (/^\d{3,4}$/.test(text)) return midnight(Number(text), 1, 1);
+  if (isPacked && /^\d{8}\.\d+$/.test(text))
+    return fromDigits(text.slice(0, 8), true) + Math.round(Number(text.slice(8)) * 86_400_000);
   if (isPacked) return Number.NaN;
   if (/^\d{9,10}(\.\d+)?$/.test(text)) return Math.round(Number(text) * 1000);
   return /^\d{13}$/.test(text) ? Number(text) : Number.NaN;
@@ -139,7 +141,12 @@ function fromDigits(text: string, isPacked: boolean): number {
  */
 export function parseTime(text: string, order?: DateOrder, unit?: TimeUnit): number {
   if (text.length > MAX_LENGTH) return Number.NaN;
-  if (unit && unit !== 'packed') {
+  if (unit === 'yymmdd' && /^\s*\d{3,12}\s*$/.test(text)) {
+    // A number has lost the zeros that the years 2000 to 2009 start with.
+    const digits = text.trim().padStart(Math.max(6, 2 * Math.ceil(text.trim().length / 2)), '0');
+    return fromDigits(`${fullYear(digits.slice(0, 2))}${digits.slice(2)}`, true);
+  }
+  if (unit && unit !== 'packed' && unit !== 'yymmdd') {
     const count = parseNumber(text);
     if (!Number.isNaN(count)) return timeFromCount(count, unit);
   }

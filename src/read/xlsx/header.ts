@@ -1,8 +1,9 @@
 // Where the table lies in a sheet that may have titles above it and notes below.
 import { quote } from '../../text/wording.js';
 import { type ColumnSum, looksLikeTotals, mayEndInTotals, sumsTheOthers } from '../delimited/totals.js';
-import { countsFromZero, numberedHeader, numberedHeaderNotice } from '../header/numbered.js';
+import { namesNothing, numberedHeader, numberedHeaderNotice } from '../header/numbered.js';
 import { joinHeaderLines, withTellingUnits } from '../header/two-lines.js';
+import type { ReaderOptions } from '../reader.js';
 import { type Cell, looseText } from '../typed/loose-columns.js';
 import { isMissing } from '../values/missing.js';
 import type { SheetRow } from './sheet.js';
@@ -78,7 +79,8 @@ function headerAround(rows: SheetRow[], index: number, values: number[]): Pick<T
 }
 
 /** The header is the row with the most words in the columns that otherwise hold values. */
-export function findTable(rows: SheetRow[], header: boolean | undefined): TableStart {
+export function findTable(rows: SheetRow[], options: ReaderOptions): TableStart {
+  const { header, columns: asked } = options;
   const lower = rows.slice(rows.length >> 1);
   const width = lower.reduce((most, row) => Math.max(most, filledCount(row)), 0);
   const values = valueColumns(lower.filter((row) => filledCount(row) >= Math.min(2, width)));
@@ -120,9 +122,10 @@ export function findTable(rows: SheetRow[], header: boolean | undefined): TableS
     names,
     values.map((column) => column - margin),
     under,
+    asked,
   );
   if (numbered === 'no') return none;
   const notice = numberedHeaderNotice(quote(names.filter(Boolean).join(', ')), numbered === 'yes');
   if (numbered === 'maybe') return { ...none, notice };
-  return { ...none, header: countsFromZero(names) ? undefined : rows[firstWide], start: firstWide + 1, notice };
+  return { ...none, header: namesNothing(names, options) ? undefined : rows[firstWide], start: firstWide + 1, notice };
 }

@@ -6,9 +6,9 @@ import { explainDamage } from '../../table/open/damage.js';
 import { argument, listOf, quote } from '../../text/wording.js';
 import { ColumnSum } from '../delimited/totals.js';
 import type { Guess, OpenReader, ReaderOptions, TableReader } from '../reader.js';
+import { PREVIEW_ROWS } from '../reader.js';
 import { withDateOrder } from '../typed/date-order.js';
 import { LooseBatch, looseRows, looseText, looseTypes } from '../typed/loose-columns.js';
-import { PREVIEW_ROWS } from '../typed/reader.js';
 import { filledCount, findTable, isTotals, isWord, type TableStart } from './header.js';
 import { OfficePackage } from './package.js';
 import { type MergedRange, mergedCellFiller, readSheet, type SheetRow } from './sheet.js';
@@ -87,7 +87,7 @@ async function readTable(
   }
 
   function begin(): TableStart {
-    const found = findTable(head, options.header);
+    const found = findTable(head, options);
     head.slice(found.start).forEach(take);
     return found;
   }

@@ -40,14 +40,14 @@ function zip(parts) {
   ]);
 }
 
-function workbook(rows, { properties = '', styles = '', strings = '' } = {}) {
+function workbook(rows, { properties = '', styles = '', strings = '', merges = [] } = {}) {
   const link = (kind) => `<Relationship Id="${kind}" Type="x/${kind}" Target="/xl/${kind}.xml"/>`;
   return zip({
     'xl/workbook.xml': `<workbook>${properties}<sheets><sheet name="S" r:id="worksheet"/></sheets></workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${['worksheet', 'styles', 'sharedStrings'].map(link).join('')}</Relationships>`,
     'xl/styles.xml': `<styleSheet>${styles}</styleSheet>`,
     'xl/sharedStrings.xml': `<sst>${strings}</sst>`,
-    'xl/worksheet.xml': `<worksheet><sheetData>${rows}</sheetData></worksheet>`,
+    'xl/worksheet.xml': `<worksheet><sheetData>${rows}</sheetData>${merges.map((range) => `<mergeCell ref="${range}"/>`).join('')}</worksheet>`,
   });
 }
 
@@ -57,7 +57,37 @@ const cell = (value) =>
     : typeof value === 'number'
       ? `<c><v>${value}</v></c>`
       : `<c t="inlineStr"><is><t>${value}</t></is></c>`;
-const sheetOf = (rows) => workbook(rows.map((row) => `<row>${row.map(cell).join('')}</row>`).join(''));
+const sheetOf = (rows, parts) => workbook(rows.map((row) => `<row>${row.map(cell).join('')}</row>`).join(''), parts);
+
+test('a merged cell counts for each of its rows, and a merged name for each of its columns', async () => {
+  const rows = [
+    ['year', 'Latitude', null],
+    [null, 'deg', 'min'],
+    [2016, 46, 15],
+    [null, 47, 45],
+    [2017, 48, 5],
+  ];
+  const reader = await open(sheetOf(rows, { merges: ['A1:A2', 'B1:C1', 'A3:A4'] }));
+  expect(await columnsOf(reader, 'number')).toEqual({
+    year: [2016, 2016, 2017],
+    'Latitude deg': [46, 47, 48],
+    'Latitude min': [15, 45, 5],
+  });
+});
+
+test('years are a header, and a last row of sums is no row', async () => {
+  const rows = [
+    ['state', 2019, 2020],
+    ['a', 15, 1],
+    ['b', 20, 2],
+    ['c', 70, 4],
+    ['Nationwide', 105, 7],
+  ];
+  expect(await columnsOf(await open(sheetOf(rows)), 'text')).toMatchObject({
+    state: ['a', 'b', 'c'],
+    2020: ['1', '2', '4'],
+  });
+});
 
 test("finds openpyxl's table behind a cover sheet, between titles and a note", async () => {
   const context = testContext();

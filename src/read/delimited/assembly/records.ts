@@ -14,7 +14,7 @@ import {
   SPACE,
   TAB,
 } from './bytes';
-import { joinTail } from './tail';
+import { joinAligned, joinTail } from './tail';
 
 export const MAX_COLUMNS: i32 = 16384;
 const BLOCK_CELLS: i32 = 2 * MAX_COLUMNS;
@@ -180,6 +180,7 @@ export function splitRecord(start: usize, end: usize, cells: usize): i32 {
   const count = cutCells(start, end, cells);
   if (strayQuotes && width > 2 && (count < 0 || ranOverLines)) return cutPastStrayQuote(start, end, cells);
   const hasTail = tailColumns > 0 && count > tailFrom && count <= MAX_COLUMNS;
+  if (hasTail && tailFrom === 0) return joinAligned(start, cells, count, tailColumns);
   return hasTail ? joinTail(start, cells, count, tailFrom, tailColumns, quote) : count;
 }
 

@@ -1,4 +1,4 @@
-// Spaced text whose last columns hold words with spaces between them.
+// Spaced text whose columns, or just the last ones, hold words with spaces between them.
 import { byteAt } from './bytes';
 
 /** For each of those columns, how many characters into a line it starts. */
@@ -58,4 +58,38 @@ export function joinTail(start: usize, cells: usize, count: i32, from: i32, colu
   }
   for (column++; column < columns; column++) setCell(cells, from + column, start, start);
   return from + columns;
+}
+
+function isNumber(cells: usize, cell: i32): bool {
+  for (let at = startOf(cells, cell); at < endOf(cells, cell); at++) {
+    const byte = byteAt(at);
+    if (byte !== 45 && byte !== 46 && byte - 48 > 9) return false;
+  }
+  return true;
+}
+
+/** Gives each word to the column in which its middle lies, and returns the new count. */
+export function joinAligned(start: usize, cells: usize, count: i32, columns: i32): i32 {
+  const words = cells + ((<usize>columns) << 3);
+  memory.copy(words, cells, (<usize>count) << 3);
+  let column = -1;
+  let offset = 0;
+  let counted = start;
+  for (let word = 0; word < count; word++) {
+    for (; counted < startOf(words, word); counted++) offset += i32((byteAt(counted) & 0xc0) !== 0x80);
+    const first = offset;
+    for (; counted < endOf(words, word); counted++) offset += i32((byteAt(counted) & 0xc0) !== 0x80);
+    let target = max(column, 0);
+    while (target + 1 < columns && 2 * load<i32>(TAIL_STARTS + ((<usize>(target + 1)) << 2)) < first + offset) target++;
+    // Two numbers in one cell would be read as one. The line has slipped out of its columns, so it is left as words.
+    if (target === column && isNumber(words, word) && isNumber(words, word - 1)) {
+      memory.copy(cells, words, (<usize>count) << 3);
+      return count;
+    }
+    setCell(cells, target, target === column ? startOf(cells, target) : startOf(words, word), endOf(words, word));
+    for (column++; column < target; column++) setCell(cells, column, start, start);
+    column = target;
+  }
+  for (column++; column < columns; column++) setCell(cells, column, start, start);
+  return columns;
 }
