@@ -34,7 +34,8 @@ export interface Category {
 }
 
 /** How points were made from rows, so that `predict` can treat new rows alike. */
-export interface Recipe extends Pick<InputOptions, 'lat' | 'lon' | 'point' | 'pointOrder' | 'zip' | 'preset'> {
+export interface Recipe
+  extends Pick<InputOptions, 'lat' | 'lon' | 'x' | 'y' | 'crs' | 'point' | 'pointOrder' | 'zip' | 'preset'> {
   kind: 'position' | 'columns';
   /** Set exactly when a position is clustered with other columns: its share of the total variance. */
   geoWeight?: number;
@@ -46,6 +47,10 @@ export interface Recipe extends Pick<InputOptions, 'lat' | 'lon' | 'point' | 'po
 /** Whether rows are a position alone, or numbers alone that are not made unit vectors. */
 export const isPlain = ({ geoWeight, categories, distance }: Recipe): boolean =>
   geoWeight === undefined && !categories && !distance;
+
+/** A reader of format 1 would pass over the other columns or the coordinate system, and give other labels. */
+export const modelFormat = (recipe: Recipe): number =>
+  isPlain(recipe) && recipe.crs === undefined ? MODEL_FORMAT : NEWEST_MODEL_FORMAT;
 
 /** The numbers in a row as an engine holds it: one for each column, and then each category's code. */
 export const widthOf = ({ columns, recipe }: { columns: readonly string[]; recipe: Recipe }): number =>

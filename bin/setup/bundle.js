@@ -1,5 +1,5 @@
 // Compiles src/ to dist/. Each dynamic import becomes a chunk, so a run loads only what it uses.
-import { readdirSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -41,6 +41,7 @@ await buildCommandScript([arrowParts, lazyOclif]);
 await buildPartsScript([arrowParts]);
 await compileScanner();
 await packZips();
+cpSync(join(root, 'src/read/crs/data'), join(root, 'dist/data/crs'), { recursive: true });
 packSparkDriver();
 await packPlaces();
 await packReport();

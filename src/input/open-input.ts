@@ -52,6 +52,7 @@ async function findPlainSources(
   { codecs }: Kernel,
   context: RunContext,
   find: FindSources,
+  layer?: string,
 ): Promise<PlainSource[]> {
   if (paths.indexOf('-') !== paths.lastIndexOf('-'))
     throw new UsageError('Standard input can be read once. Give - once.');
@@ -60,7 +61,10 @@ async function findPlainSources(
   const names = new Set<string>();
   const twice = stored.find(({ name }) => names.size === names.add(name).size);
   if (twice) context.warn(`${twice.name} is named twice, so its rows count twice. Name it once if that is not meant.`);
-  const sources = (await inTurns(stored, (source) => unpack(source, opened.temporary, codecs, context))).flat();
+  let sources = (await inTurns(stored, (source) => unpack(source, opened.temporary, codecs, context))).flat();
+  if (layer !== undefined || sources.some(({ format }) => format === 'shapefile' || format === 'kml')) {
+    sources = (await import('../read/features/sources.js')).withLayer(sources, paths.join(' '), layer);
+  }
   if (sources.length === 1) opened.name = sources[0].source.name;
   else opened.name = paths.length === 1 ? paths[0] : `${paths[0]} and ${countOf(paths.length - 1, 'more input')}`;
   // Spark writes an empty part for an empty partition.
@@ -124,7 +128,7 @@ export async function openInput(
       opened.tables.push(await tableOf({ name: opened.name, format: 'memory' }, reader, options));
       return opened;
     }
-    const sources = await findPlainSources([input].flat(), opened, kernel, context, find);
+    const sources = await findPlainSources([input].flat(), opened, kernel, context, find, options.layer);
     await inTurns(sources, async (plain, index) => {
       throwIfInterrupted(context.signal);
       const own = sources.length === 1 ? context : opened.progress.contextFor(plain.source.size);

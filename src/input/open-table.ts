@@ -3,10 +3,13 @@ import type { RunContext } from '../context.js';
 import type { Kernel } from '../engine/kernel.js';
 import type { Origin } from '../files/source.js';
 import type { InputOptions } from '../options.js';
+import { portableCrs } from '../read/crs/declared.js';
 import { addedColumns, withPartition } from '../read/partition.js';
 import type { OpenReader, ReaderOptions, TableReader, TextLayout } from '../read/reader.js';
 import type { Format } from '../read/sources/signature.js';
 import type { PlainSource } from '../read/sources/unpack.js';
+import type { Field } from '../table/column.js';
+import { isGeometry, withCrs } from '../table/geometry.js';
 import { type Layout, readLayout } from '../table/layout.js';
 import { FieldLookup, type NamedFields } from './field-lookup.js';
 import type { Preset } from './presets/preset.js';
@@ -33,12 +36,17 @@ const READERS: Record<Format, () => Promise<OpenReader>> = {
   parquet: async () => (await import('../read/parquet/open.js')).openParquet,
   json: async () => (await import('../read/json/open.js')).openJson,
   xlsx: async () => (await import('../read/xlsx/open.js')).openXlsx,
+  shapefile: async () => (await import('../read/shapefile/open.js')).openShapefile,
+  geopackage: async () => (await import('../read/geopackage/open.js')).openGeoPackage,
+  flatgeobuf: async () => (await import('../read/flatgeobuf/open.js')).openFlatGeobuf,
+  kml: async () => (await import('../read/xml/kml.js')).openKml,
+  gpx: async () => (await import('../read/xml/gpx.js')).openGpx,
 };
 
 export function readerOptions(options: InputOptions, layout?: TextLayout): ReaderOptions {
-  const { delimiter = layout?.delimiter, encoding, header, decimal, dateOrder, sheet, quote, columns } = options;
+  const { delimiter = layout?.delimiter, encoding, header, decimal, dateOrder, sheet, quote, columns, layer } = options;
   const pointOrder = options.pointOrder === 'yx' ? 'latlon' : options.pointOrder;
-  return { delimiter, encoding, header, decimal, dateOrder, pointOrder, sheet, quote, columns, layout };
+  return { delimiter, encoding, header, decimal, dateOrder, pointOrder, sheet, quote, columns, layer, layout };
 }
 
 /** Where cells have no declared type, so that one late in the input may disprove a guess. */
@@ -48,6 +56,14 @@ export async function countRows({ reader, fields }: InputTable): Promise<number>
   let count = 0;
   for await (const { length } of reader.read(fields.length > 0 ? [{ field: 0, as: 'text' }] : [])) count += length;
   return count;
+}
+
+/** Where `--crs` speaks of a geometry, the files that carry that column declare it too. */
+function withGivenSystem({ fields, geometry }: TableReader, lookup: FieldLookup, options: InputOptions): Field[] {
+  const { crs, point, lat, lon, x, y } = options;
+  if (crs === undefined || (lat ?? lon ?? x ?? y) !== undefined) return fields;
+  const meant = point === undefined ? geometry : lookup.find(point);
+  return fields.map((field, at) => (at === meant && isGeometry(field) ? withCrs(field, portableCrs(crs)) : field));
 }
 
 /** `recognised` is the preset that the first lines gave away, if any. */
@@ -74,7 +90,7 @@ export async function tableOf(
     partition,
     reader,
     plain,
-    fields: reader.fields,
+    fields: withGivenSystem(reader, lookup, options),
     named,
     preset,
     converted,

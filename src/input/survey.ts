@@ -41,7 +41,19 @@ export interface Survey {
 type Findings = Omit<Survey, 'files' | 'fields' | 'flags' | 'firstRows'>;
 
 const FIRST_ROWS = 5;
-const COLUMN_OPTIONS = ['lat', 'lon', 'point', 'zip', 'columns', 'with', 'categories', 'where', 'weight'] as const;
+const COLUMN_OPTIONS = [
+  'lat',
+  'lon',
+  'x',
+  'y',
+  'point',
+  'zip',
+  'columns',
+  'with',
+  'categories',
+  'where',
+  'weight',
+] as const;
 
 function widen(bounds: Bounds, values: Float64Array, used: Uint8Array | undefined, isLongitude: boolean): void {
   let { min, max } = bounds;

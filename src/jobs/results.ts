@@ -2,14 +2,7 @@
 
 import type { Fit } from '../fit/kmeans.js';
 import { namePlaces } from '../places/place-name.js';
-import {
-  isPlain,
-  type KmeansResult,
-  MODEL_FORMAT,
-  NEWEST_MODEL_FORMAT,
-  type RowCounts,
-  type RunReport,
-} from '../result.js';
+import { type KmeansResult, modelFormat, type RowCounts, type RunReport } from '../result.js';
 import type { Space } from '../space/space.js';
 
 export type Measured = Pick<Space, 'distance' | 'unit' | 'columns' | 'recipe' | 'scaling'>;
@@ -22,7 +15,7 @@ export function kmeansResult(
 ): KmeansResult {
   if (recipe.kind === 'position') namePlaces(clusters, { distance, input: recipe, scaling });
   return {
-    format: isPlain(recipe) ? MODEL_FORMAT : NEWEST_MODEL_FORMAT,
+    format: modelFormat(recipe),
     kind: 'kmeans',
     k,
     distance,

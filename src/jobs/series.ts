@@ -7,7 +7,7 @@ import { addProfiles } from '../fit/profile.js';
 import { follow } from '../fit/series.js';
 import { fitSubclusters } from '../fit/subclusters.js';
 import type { Dataset } from '../input/dataset.js';
-import { isPlain, MODEL_FORMAT, NEWEST_MODEL_FORMAT, type SeriesResult } from '../result.js';
+import { isPlain, modelFormat, type SeriesResult } from '../result.js';
 import type { Space } from '../space/space.js';
 import type { Delivery } from './deliver.js';
 import type { KmeansOptions } from './options.js';
@@ -79,7 +79,7 @@ export async function fitSeries(
 
   const run = runReport(rows, dataset.loadedAt);
   const result: SeriesResult = {
-    format: isPlain(dataset.recipe) ? MODEL_FORMAT : NEWEST_MODEL_FORMAT,
+    format: modelFormat(dataset.recipe),
     kind: 'series',
     by: String(settings.by),
     rows: dataset.rows,

@@ -15,6 +15,7 @@ import {
   values,
   whole,
 } from './declare.js';
+import { GIS } from './gis.js';
 import { ATTRIBUTES, GEO_WEIGHT } from './mixed.js';
 
 const PRESETS = ['hail', 'devicestatus', 'dbpedia', 'flights', 'arcos', 'none'];
@@ -28,13 +29,14 @@ const sheet = values<ColumnRef>('the name of a worksheet, or its number from 1',
 export const INPUT = onSpark({
   lat: input(column, 'C', 'The latitude column, by name or by number from 1. Detected when left out.'),
   lon: input(column, 'C', 'The longitude column.'),
-  point: input(column, 'C', 'One column that holds the position: a geometry, a WKT point or a pair.'),
+  point: input(column, 'C', 'One column that holds the position: a geometry, WKT or a pair.'),
   pointOrder: input(
     oneOf('latlon', 'lonlat', 'yx'),
     'NAME',
     'The order of a bare pair in that column, or yx for a geometry that has latitude first.',
   ),
   zip: input(column, 'C', 'A column of US ZIP codes to use as the position.'),
+  ...GIS,
   columns: input(columns, 'a,b,c', 'Cluster these columns of numbers, or of lists of numbers, instead of a position.'),
   ...ATTRIBUTES,
   preset: input({ ...text, choices: PRESETS }, 'NAME', 'The dataset adapter. Recognised when left out.'),

@@ -24,6 +24,7 @@ export type OpenDecoder<Settings, Part, Outcome> = (
 const DECODERS = {
   delimited: () => import('./delimited/decoder.js'),
   parquet: () => import('./parquet/decoder.js'),
+  features: () => import('./features/decoder.js'),
   arrow: () => import('./arrow/decoder.js'),
 };
 

@@ -10,7 +10,7 @@ import type { Division } from './division.js';
  * How to read a column's cells. Every reader serves every reading of every column, converting as needed.
  * - `number`: a NumberColumn.
  * - `latitude`, `longitude`: a NumberColumn that also takes hemisphere letters, degrees and minutes.
- * - `point-latitude`, `point-longitude`: a NumberColumn with one half of a geometry, a WKT point or a `lat, lon` pair.
+ * - `point-latitude`, `point-longitude`: a NumberColumn with one half of a geometry's centroid or of a `lat, lon` pair.
  * - `time`: a TimeColumn.
  * - `text`: a TextColumn with the cell as it was written.
  * - `own`: a column of the field's type, with nothing lost, or else ColumnTypeChanged.
@@ -19,7 +19,10 @@ export type Reading =
   'number' | 'latitude' | 'longitude' | 'point-latitude' | 'point-longitude' | 'time' | 'text' | 'own';
 
 /** What the plan has settled about a column from its name and first rows. */
-export type ColumnStyle = Pick<InputOptions, 'timeUnit' | 'letterO'>;
+export interface ColumnStyle extends Pick<InputOptions, 'timeUnit' | 'letterO'> {
+  /** The plan knows the coordinate system, so a geometry that names its own is not reprojected by that. */
+  asStored?: boolean;
+}
 
 export interface ColumnRequest {
   /** Index into `fields`. A field may be requested more than once. */
@@ -35,7 +38,7 @@ export interface RowBatch {
   mapped: boolean;
   /** The column for the request at this index. Readers of mapped files do the work only when asked. */
   column(request: number): Column;
-  /** Rows that are broken as a whole (too many or too few fields, a geometry that is no point), with the reason. */
+  /** Rows that are broken as a whole (too many or too few fields, a geometry that is not valid), with the reason. */
   malformed?: Map<number, string>;
   /** Where a row starts, counted from 1 in the reader's `locationUnit`. */
   locate(row: number): number;
@@ -97,7 +100,7 @@ export interface TextLayout {
 export interface ReaderOptions
   extends Pick<
       InputOptions,
-      'delimiter' | 'encoding' | 'header' | 'decimal' | 'dateOrder' | 'sheet' | 'quote' | 'columns'
+      'delimiter' | 'encoding' | 'header' | 'decimal' | 'dateOrder' | 'sheet' | 'quote' | 'columns' | 'layer'
     >,
     ColumnStyle {
   pointOrder?: 'latlon' | 'lonlat';

@@ -11,7 +11,7 @@ import { type SparkFile, SparkFiles } from './files.js';
 import { constantsOf, layoutsOf } from './job.js';
 import { LabelFolder, type LabelOptions } from './labels.js';
 import { loadOnExecutors } from './load.js';
-import { checkGeometry, checkRequest, checkTable } from './refusals.js';
+import { checkRequest, checkTable } from './refusals.js';
 import { SparkSession } from './session.js';
 import type { Cluster } from './submit.js';
 import { tallyOf } from './tally.js';
@@ -72,7 +72,6 @@ export async function openSpark(
     const planned = passes.plan();
     const bytes = tables.reduce((sum, table) => sum + fileOf(table).size, 0);
     for (const one of planned) checkTable(one, bytes);
-    await checkGeometry(planned[0]);
     labels?.choose(tables);
     const keptOf = (table: InputTable): (number | null)[] => labels?.keptOf(table) ?? [];
     const layouts = await layoutsOf(planned, options, keptOf, (table) => fileOf(table).marked === true);

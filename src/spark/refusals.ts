@@ -4,8 +4,10 @@ import type { Input, Needs } from '../input/dataset.js';
 import { nameKey } from '../input/field-lookup.js';
 import type { PlannedTable } from '../input/plan/make-plan.js';
 import type { Plan } from '../input/plan/plan.js';
+import { labelOf } from '../read/crs/system.js';
 import { isWide } from '../read/delimited/encoding.js';
 import type { Reading } from '../read/reader.js';
+import { isShape } from '../read/values/point.js';
 import { formatCount, printable, quote } from '../text/wording.js';
 import { delimitedReader, MOST_SPELLINGS } from './job.js';
 
@@ -105,6 +107,17 @@ export function checkTable(planned: PlannedTable, bytes: number): void {
     throw unreadableBySpark(name, 'has ZIP codes for positions', 'Give --lat and --lon');
   }
   if (plan.categories) throw new UsageError(`--categories does not run on Spark. Use columns of numbers, ${LOCAL}.`);
+  if (plan.position?.system) {
+    throw unreadableBySpark(
+      name,
+      `has positions in ${printable(labelOf(plan.position.system))}`,
+      'Reproject them first',
+    );
+  }
+  const point = plan.requests.find(({ as }) => as.startsWith('point'));
+  if (point && table.reader.preview.some((row) => isShape(row[point.field] ?? ''))) {
+    throw unreadableBySpark(name, 'holds geometries that are not points', 'Take their centroids');
+  }
   const unknown = unknownStep(plan);
   if (unknown)
     throw new UsageError(`Reading ${name} needs "${unknown}", which does not run on Spark. Leave out --engine spark.`);
@@ -117,14 +130,4 @@ export function checkTable(planned: PlannedTable, bytes: number): void {
     }
   }
   checkSpellings(planned, bytes);
-}
-
-/** Reading the first rows of a geometry column makes its reader check the coordinate system too. */
-export async function checkGeometry({ table, plan }: PlannedTable): Promise<void> {
-  const points = plan.requests.filter(({ as }) => as.startsWith('point'));
-  if (table.format !== 'parquet' || points.length === 0) return;
-  for await (const { malformed } of table.reader.read(points)) {
-    if (malformed) throw unreadableBySpark(table.name, 'holds geometries that are not points', 'Take their centroids');
-    return;
-  }
 }

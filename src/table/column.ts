@@ -9,6 +9,8 @@ export interface NumberColumn {
   unreadable?: Map<number, string>;
   /** The Arrow buffers from which `values` is made at first use: doubles, or for a time 64-bit integers. */
   stored?: { bytes: Uint8Array; validity?: Uint8Array };
+  /** How many of the values are the centroid of a line, a polygon or several points. */
+  centroids?: number;
 }
 
 export interface TimeColumn extends Omit<NumberColumn, 'type'> {

@@ -18,6 +18,11 @@ export function extension(name: string, metadata = ''): Map<string, string> {
   ]);
 }
 
+/** The field with another coordinate system declared. */
+export function withCrs<Geometry extends Pick<Field, 'metadata'>>(field: Geometry, crs: unknown): Geometry {
+  return { ...field, metadata: new Map([...(field.metadata ?? []), [EXTENSION_METADATA, JSON.stringify({ crs })]]) };
+}
+
 /** In the order of WKB's type numbers, from 1. */
 export const GEOMETRY_TYPES = [
   'Point',
@@ -28,8 +33,6 @@ export const GEOMETRY_TYPES = [
   'MultiPolygon',
   'GeometryCollection',
 ];
-
-export const notAPoint = (type: string): string => `the geometry is a ${type}, not a point`;
 
 export const isWkb = (field: Pick<Field, 'metadata'>): boolean => isGeometry(field) && /wkb$/.test(extensionOf(field));
 

@@ -178,7 +178,7 @@ function columnPoints(choosing: Choosing): Points {
   const filtersByPosition = options.bbox !== undefined || options.dropZero === true;
   if (givesPosition(options) && !filtersByPosition) {
     throw new UsageError(
-      'Give either --columns or a position (--lat and --lon, --point, --zip), not both. ' +
+      'Give either --columns or a position (--lat and --lon, --point, --zip, --crs), not both. ' +
         'To cluster a position together with columns, name them in --with.',
     );
   }

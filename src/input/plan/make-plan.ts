@@ -1,6 +1,7 @@
 // From the options and what a table shows of itself to its plan.
 import { DataError } from '../../errors.js';
 import type { InputOptions } from '../../options.js';
+import { labelOf } from '../../read/crs/system.js';
 import type { Guess } from '../../read/reader.js';
 import { argument, printable } from '../../text/wording.js';
 import type { Needs } from '../dataset.js';
@@ -44,10 +45,13 @@ function guessesOf({ preset, converted }: InputTable, points: Points): Guess[] {
   const guesses: Guess[] = [];
   if (preset) guesses.push({ what: 'preset', value: preset.summary.split(':')[0], flag: `--preset ${preset.name}` });
   if (chosen) {
-    const { lat, lon, point, zip } = chosen.recipe;
+    const { y, x, lat = y, lon = x, point, zip } = chosen.recipe;
     const value =
       zip !== undefined ? `ZIP codes in ${zip}` : point !== undefined ? `points in ${point}` : `${lat}, ${lon}`;
     guesses.push({ what: 'position', value, flag: converted ? undefined : chosen.flags });
+    const system = 'values' in chosen.plan ? chosen.plan.system : undefined;
+    const flag = system?.code && `--crs ${system.code}`;
+    if (system) guesses.push({ what: 'coordinate system', value: printable(labelOf(system)), flag });
   }
   if (features) {
     const flag = preset?.features ? undefined : flagOf('--columns', asNamed(columns));

@@ -1,5 +1,6 @@
 // How one table's rows become points. A plan is plain data: it holds no code and no reader.
 import type { ScaleMode } from '../../options.js';
+import type { System } from '../../read/crs/system.js';
 import type { ColumnRequest, Guess } from '../../read/reader.js';
 import type { Recipe } from '../../result.js';
 import type { Condition, Quantity } from '../expression/tree.js';
@@ -10,8 +11,8 @@ export interface Value {
   tree: Quantity;
 }
 
-/** Latitude and longitude, or the request for a text column of ZIP codes. */
-export type PositionPlan = { values: [Value, Value] } | { zip: number; name: string };
+/** Latitude and longitude, or northing and easting in `system`, or the request for a text column of ZIP codes. */
+export type PositionPlan = { values: [Value, Value]; system?: System } | { zip: number; name: string };
 
 export type Box = [west: number, south: number, east: number, north: number];
 
@@ -68,10 +69,10 @@ export interface Plan {
   remedies?: { swapped: string; notDegrees?: string; cause?: string };
 }
 
-/** What gives each number of a point. A position from ZIP codes has no such value. */
+/** What gives each number of a point. A position from ZIP codes or another coordinate system has no such value. */
 export function pointValues({ features, position, attributes = [] }: Plan): (Value | undefined)[] {
   return [
-    ...(features ?? (position && 'values' in position ? position.values : [undefined, undefined])),
+    ...(features ?? (position && 'values' in position && !position.system ? position.values : [undefined, undefined])),
     ...attributes,
   ];
 }

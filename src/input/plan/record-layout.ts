@@ -1,5 +1,6 @@
 // The columns that labels and converted files carry: those of all the tables, matched by name.
 import type { InputOptions } from '../../options.js';
+import { declaredBy, oneSystem } from '../../read/crs/declared.js';
 import type { Field } from '../../table/column.js';
 import { FieldLookup, nameKey } from '../field-lookup.js';
 import { guessesTypes, type InputTable } from '../open-table.js';
@@ -21,7 +22,9 @@ function fieldsByKey({ fields, converted }: InputTable): Map<string, number> {
 }
 
 const asText = ({ name }: Field): Field => ({ name, type: 'text' });
-const sameType = (a: Field, b: Field): boolean => a.type === b.type && String(a.arrowType) === String(b.arrowType);
+/** Geometries in unlike coordinate systems cannot share a column that declares one. */
+const sameType = (a: Field, b: Field): boolean =>
+  a.type === b.type && String(a.arrowType) === String(b.arrowType) && !Array.isArray(oneSystem([a, b].map(declaredBy)));
 
 export class RecordLayout {
   readonly fields: Field[];

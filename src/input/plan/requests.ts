@@ -15,6 +15,8 @@ export class Requests implements Scope {
   readonly list: ColumnRequest[] = [];
   readonly styles: ColumnStyles;
   readonly dateOrder: InputOptions['dateOrder'];
+  /** Set before the position is asked for, when the plan knows its coordinate system. */
+  asStored = false;
   private readonly indexes = new Map<string, number>();
   private readonly degrees = new Map<number, Reading>();
 
@@ -34,7 +36,8 @@ export class Requests implements Scope {
     const known = this.indexes.get(`${field} ${as}`) ?? (isOwn ? this.indexes.get(`${field} own`) : undefined);
     if (known !== undefined) return known;
     this.indexes.set(`${field} ${as}`, this.list.length);
-    const style = this.styles.of(field, as, this.holds(field));
+    const own = this.styles.of(field, as, this.holds(field));
+    const style = this.asStored && as.startsWith('point') ? { ...own, asStored: true } : own;
     return this.list.push({ field, as, ...(style && { style }) }) - 1;
   }
 

@@ -8,7 +8,7 @@ import { type AdapterSetup, type Decoder, type DecoderSetup, openDecoder } from 
 import { ColumnTypeChanged, type RowBatch } from '../../read/reader.js';
 import { type SentColumn, sendColumn } from '../../read/sent-columns.js';
 import { addSpare, buffersOf, release } from '../../read/spare-buffers.js';
-import type { Plan } from '../plan/plan.js';
+import { type Plan, pointValues } from '../plan/plan.js';
 import { openAdapters } from './adapters.js';
 import { type BatchCheck, type CheckSettings, checkBatch } from './check.js';
 import { pointsOf } from './status.js';
@@ -63,7 +63,9 @@ function checkRows(plan: Plan, batch: RowBatch, settings: CheckSettings): Checke
   const check = checkBatch(plan, batch, points, settings);
   if (batch.mapped) {
     // A view of the file lies in the same memory each time that it is asked for.
-    const areViews = pointsOf(plan, batch).every(({ buffer }, at) => buffer === points[at].buffer);
+    const areViews =
+      !pointValues(plan).includes(undefined) &&
+      pointsOf(plan, batch).every(({ buffer }, at) => buffer === points[at].buffer);
     return { length, check: areViews ? { ...check, points: [] } : check, columns: [] };
   }
   const recorded = new Set(plan.records);

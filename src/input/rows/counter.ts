@@ -58,6 +58,7 @@ export class RowCounter {
     rows.rejected += rejected.length;
     rows.filtered += batch.length - usedCount - rejected.length;
     this.tally.zeros += zeros;
+    this.tally.centroids += checked.centroids;
     if (table.converted) this.storedRows.set(table, (this.storedRows.get(table) ?? 0) + batch.length);
     else if (!checked.plan.features) this.positions.offer(checked.points, checked.used, batch.mapped);
     if (checked.categories) this.categories.add(checked.categories, checked.plan, table.name);

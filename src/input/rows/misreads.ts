@@ -1,6 +1,6 @@
 // Unreadable cells which show that the rows round them would be read wrongly, so that rejecting one row is not enough.
 import { DataError } from '../../errors.js';
-import { checkCrs } from '../../read/crs/declared.js';
+import { systemOfColumn } from '../../read/crs/declared.js';
 import { systemOf } from '../../read/values/point.js';
 import type { InputTable } from '../open-table.js';
 import type { Plan } from '../plan/plan.js';
@@ -38,7 +38,7 @@ export function misreadCheck(
   return (fault, place, rowText) => {
     const [column, cell] = [unreadableColumnOf(fault), fault.value];
     if (column === undefined || cell === undefined) return;
-    checkCrs(table.name, column, systemOf(cell));
+    systemOfColumn(table.name, column, systemOf(cell));
     if (plan) checkSeconds(plan, column, cell, () => `${table.name}, ${place()}`);
     if (!known.has(bare(cell)) || !isReorderedHeader(names, column, cell, rowText?.())) return;
     throw new DataError(

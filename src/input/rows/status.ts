@@ -1,6 +1,7 @@
 // Decides for each row of a batch whether it is used, filtered or rejected. The order is the one that Plan gives.
 
 import type { Screening } from '../../engine/kernel.js';
+import { toDegrees } from '../../read/crs/reproject.js';
 import type { RowBatch } from '../../read/reader.js';
 import type { Column, NumberColumn, TextColumn } from '../../table/column.js';
 import { evaluateCondition, evaluateQuantity, LOW_BITS, TRUE, UNKNOWN } from '../expression/evaluate.js';
@@ -24,6 +25,8 @@ export interface RowStatus {
   rejected: Uint32Array;
   /** Used rows at exactly 0,0. */
   zeros: number;
+  /** Rows whose position is the centroid of a shape. */
+  centroids: number;
   categories?: MetValues;
 }
 
@@ -41,7 +44,8 @@ export function valuesOf({ tree }: Value, batch: RowBatch): Float64Array {
 
 function positionsOf(position: PositionPlan, batch: RowBatch): Float64Array[] {
   if ('zip' in position) return zipPositions(batch.column(position.zip) as TextColumn, batch.length);
-  return position.values.map((value) => valuesOf(value, batch));
+  const [ys, xs] = position.values.map((value) => valuesOf(value, batch));
+  return position.system ? toDegrees(position.system, ys, xs) : [ys, xs];
 }
 
 export function pointsOf(plan: Plan, batch: RowBatch): Float64Array[] {
@@ -51,6 +55,11 @@ export function pointsOf(plan: Plan, batch: RowBatch): Float64Array[] {
     evaluateQuantity(tree, (request) => (columns[request] ??= batch.column(request)), batch.length);
   const main = plan.features?.map(evaluate) ?? positionsOf(plan.position as PositionPlan, batch);
   return plan.attributes ? [...main, ...plan.attributes.map(evaluate)] : main;
+}
+
+function centroidsIn({ position, requests }: Plan, batch: RowBatch): number {
+  const request = position ? requests.findIndex(({ as }) => as === 'point-latitude') : -1;
+  return request < 0 ? 0 : ((batch.column(request) as NumberColumn).centroids ?? 0);
 }
 
 /** Each row's code. Most batches are all used, and never need the array. */
@@ -214,6 +223,7 @@ export function rowStatus(
     usedCount,
     rejected,
     categories,
+    centroids: centroidsIn(plan, batch),
     zeros: atZero.filter((row) => !used || used[row]).length,
   };
 }

@@ -37,6 +37,12 @@ function shared(setup: TableSetup): Uint8Array {
 const hasRules = ({ drop, where, bbox, weight, group }: Plan): boolean =>
   Boolean(drop ?? where ?? bbox ?? weight ?? group);
 
+const reprojects = ({ position }: Plan): boolean => position !== undefined && 'system' in position && !!position.system;
+
+/** Reprojecting a row takes several times as long as parsing it, and far longer than viewing it. */
+const secondsOf = ({ seconds, view }: Division, plan: Plan): number =>
+  seconds * (reprojects(plan) ? (view ? 50 : 4) : 1);
+
 async function receive({ length, columns: sent }: CheckedRows): Promise<RowBatch> {
   const columns = await receiveColumns(sent);
   lend(columns);
@@ -81,8 +87,8 @@ export class TableParts {
     const { job } = this;
     let sizes: number[] = [];
     const run = (part: unknown, urgent?: boolean): Promise<CheckedPart> => {
-      this.seconds += division.seconds - counted;
-      counted = division.seconds;
+      this.seconds += secondsOf(division, plan) - counted;
+      counted = secondsOf(division, plan);
       job.expect(this.expected());
       return job.run({ table, setup, part, spare: job.width > 0 ? takeSpare(sizes) : [] }, urgent);
     };
@@ -108,7 +114,8 @@ export class TableParts {
     const { read } = table.reader;
     try {
       const division = await read.divide?.(plan.requests);
-      const paysWorkers = this.context.threads > 1 && hasRules(plan) && (division?.seconds ?? 0) > LEAST_MAPPED_SECONDS;
+      const seconds = division && (hasRules(plan) || reprojects(plan)) ? secondsOf(division, plan) : 0;
+      const paysWorkers = this.context.threads > 1 && seconds > LEAST_MAPPED_SECONDS;
       if (division && (!division.view || paysWorkers)) yield* this.divided(planned, division, isFirst);
       else
         for await (const batch of table.reader.read(plan.requests)) if (batch.length > 0) yield { ...planned, batch };

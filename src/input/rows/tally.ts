@@ -10,6 +10,7 @@ export interface Tally {
   rows: RowCounts;
   /** Used rows at exactly 0,0. */
   zeros: number;
+  centroids: number;
   /** Rejected rows by kind. Rows that a converted file remembers as rejected are in `rows` only. */
   kinds: Partial<Record<Fault['kind'], number>>;
   /** Rejected rows by reason, each with its first places. */
@@ -28,7 +29,7 @@ const ENOUGH_TO_JUDGE = 20;
 export const noRows = (): RowCounts => ({ read: 0, used: 0, filtered: 0, rejected: 0 });
 
 export function emptyTally(): Tally {
-  return { rows: noRows(), zeros: 0, kinds: {}, reasons: new Map(), unknownZips: new Map() };
+  return { rows: noRows(), zeros: 0, centroids: 0, kinds: {}, reasons: new Map(), unknownZips: new Map() };
 }
 
 /** Leaves `rows` to the caller. `place` is called only for a reason's first rows. */
@@ -73,7 +74,7 @@ function likelyCause({ kinds }: Tally, plan: Advice): string {
     case 'swapped':
       return swapAdvice(plan);
     case 'not-degrees':
-      return `The values are too large for degrees, and may be projected metres. Reproject them to longitude and latitude, or cluster them as they are with ${plan.remedies?.notDegrees ?? '--columns'}.`;
+      return `The values are too large for degrees, and may be projected metres. Name their system with --crs CODE (such as EPSG:27700), or cluster them as they are with ${plan.remedies?.notDegrees ?? '--columns'}.`;
     case 'malformed':
       return 'The rows do not have the expected shape. In a text file the delimiter may be wrong (give --delimiter), or may also be the decimal mark.';
     case 'unknown-zip':
@@ -135,6 +136,10 @@ export function warnAbout(
   }
   if (rejected > found)
     context.notice(`${countOf(rejected - found, 'row')} had been rejected when ${name} was converted.`);
+  if (tally.centroids > 0) {
+    const which = `${countOf(tally.centroids, 'row')} ${tally.centroids === 1 ? 'holds' : 'hold'}`;
+    context.notice(`${which} a line, a polygon or a multipoint. Each counts as its centroid.`);
+  }
   if (tally.zeros > 0) {
     context.warn(
       `${countOf(tally.zeros, 'row')} ${tally.zeros === 1 ? 'lies' : 'lie'} at exactly 0,0, which often stands for an unknown position. Give --drop-zero to leave such rows out.`,

@@ -2,6 +2,7 @@
 import type { Column } from '../../table/column.js';
 import { type CellStyle, cellParser, isUnreadable, type ValueReading } from '../values/cell.js';
 import { isCode } from '../values/number.js';
+import { isShape } from '../values/point.js';
 import { isExactTime } from '../values/time.js';
 import type { Dialect } from './dialect.js';
 import type { Scanner } from './scanner.js';
@@ -44,6 +45,7 @@ function valueBuilder(scanner: Scanner, plan: ColumnPlan, width: number, capacit
   const isKept = plan.as === 'time' ? isExactTime : (text: string): boolean => !isCode(text);
   const misses = scanner.wasm.MISSES.value >> 2;
   const block = scanner.wasm.VALUES.value;
+  let centroids = 0;
   return {
     add(first, rows) {
       const missed = readFast(rows);
@@ -63,6 +65,7 @@ function valueBuilder(scanner: Scanner, plan: ColumnPlan, width: number, capacit
           }
         }
         values[first + row] = value;
+        if (plan.as === 'point-latitude' && !Number.isNaN(value) && isShape(text)) centroids++;
       }
       return true;
     },
@@ -70,6 +73,7 @@ function valueBuilder(scanner: Scanner, plan: ColumnPlan, width: number, capacit
       type: plan.as === 'time' ? 'time' : 'number',
       values: values.subarray(0, length),
       ...(unreadable.size > 0 && { unreadable }),
+      ...(centroids > 0 && { centroids }),
     }),
   };
 }

@@ -4,15 +4,15 @@ import { setImmediate } from 'node:timers/promises';
 import type { RunContext } from '../../context.js';
 import { DataError, throwIfInterrupted } from '../../errors.js';
 import type { Source } from '../../files/source.js';
+import { withCrs } from '../../table/geometry.js';
 import { check, Damage, explainDamage } from '../../table/open/damage.js';
 import { listOf, printable, quote } from '../../text/wording.js';
-import { checkCrs } from '../crs/declared.js';
+import { oneSystem } from '../crs/declared.js';
 import type { OpenReader, ReaderOptions, TableReader } from '../reader.js';
 import { PREVIEW_ROWS } from '../reader.js';
 import { EXPORT_GIS } from '../sources/signature.js';
 import { withDateOrder } from '../typed/date-order.js';
 import { holdsGeometry, LooseBatch, looseRows, looseTypes } from '../typed/loose-columns.js';
-import { isPointReading } from '../typed/reader.js';
 import { featuresOf, parseJson, RecordLayout } from './records.js';
 import { ABOUT_RECORDS, listsIn, recordsOf } from './shapes.js';
 import { checkNesting, JsonLimit, JsonSplitter, type Piece } from './split.js';
@@ -173,20 +173,21 @@ export const openJson: OpenReader = async (source, options, _kernel, context) =>
     );
   }
   const types = await looseTypes(layout.names, kinds);
+  const crs = oneSystem([...layout.systems].map((text) => JSON.parse(text)));
+  const fields = types.fields.map((field, at) =>
+    crs !== undefined && holdsGeometry(kinds[at]) ? withCrs(field, crs) : field,
+  );
   const inner = kinds.findIndex(holdsGeometry);
   const hasFeatures = layout.geometry !== undefined;
   const reader: TableReader = {
     format: hasFeatures ? 'GeoJSON' : survey.byLine ? 'JSON Lines' : 'JSON',
-    fields: types.fields,
+    fields,
     named: layout.named,
     geometry: layout.geometry ?? (inner === -1 ? undefined : inner),
     preview: first?.preview(types.fields.length, PREVIEW_ROWS) ?? [],
     guesses: encoding ? [{ what: 'encoding', value: encoding, flag: `--encoding ${encoding}` }] : [],
     locationUnit: survey.byLine ? 'line' : hasFeatures ? 'feature' : 'row',
     async *read(requests) {
-      const point = requests.find(({ field, as }) => isPointReading(as) && holdsGeometry(kinds[field]));
-      for (const crs of point ? layout.systems : [])
-        checkCrs(source.name, layout.names[point?.field ?? 0], JSON.parse(crs));
       const quiet = { ...context, progress() {} };
       for await (const batch of kept ?? new JsonRows(layout, options).batches(source, quiet)) {
         throwIfInterrupted(context.signal);

@@ -1,5 +1,6 @@
 // Finds the records in parsed JSON, and lays each out as named cells.
-import { type GeoJsonGeometry, isGeoJsonGeometry } from '../../table/geometry.js';
+import { isGeoJsonGeometry } from '../../table/geometry.js';
+import { fromEsriJson } from '../geometry/geojson.js';
 import { type LooseBatch, NestedJson } from '../typed/loose-columns.js';
 import { isContainer, isObject, itemNamesOf, type JsonObject } from './shapes.js';
 import { JsonLimit, MAX_JSON_DEPTH, tooDeep } from './split.js';
@@ -140,8 +141,7 @@ export class RecordLayout {
     this.geometry = this.columnOf(this.geometryKey);
     this.noteCrs(geometry);
     checkDepth(geometry, 1);
-    const esriPoint = { type: 'Point', coordinates: [geometry.x, geometry.y] };
-    const known = isGeoJsonGeometry(geometry) ? geometry : 'x' in geometry ? (esriPoint as GeoJsonGeometry) : undefined;
+    const known = isGeoJsonGeometry(geometry) ? geometry : fromEsriJson(geometry);
     batch.set(this.geometry, known ?? JSON.stringify(geometry));
   }
 

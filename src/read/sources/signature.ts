@@ -2,7 +2,8 @@
 import { DataError } from '../../errors.js';
 
 export type Packing = 'gzip' | 'zstd' | 'zip';
-export type Format = 'arrow' | 'parquet' | 'json' | 'xlsx' | 'delimited';
+export type Format =
+  'arrow' | 'parquet' | 'json' | 'xlsx' | 'delimited' | 'shapefile' | 'geopackage' | 'flatgeobuf' | 'kml' | 'gpx';
 
 /** Enough for every signature, and for the lines that a preset looks at. */
 export const HEAD_BYTES = 16_384;
@@ -18,10 +19,13 @@ const KNOWN: [...Signature, Packing | Format][] = [
   [0, 'ARROW1', 'arrow'],
   [0, '\xff\xff\xff\xff', 'arrow'],
   [0, 'PAR1\x15', 'parquet'],
+  [0, '\0\0\x27\x0a', 'shapefile'],
+  [0, 'SQLite format 3\0', 'geopackage'],
+  [0, 'fgb\x03', 'flatgeobuf'],
 ];
 
 const pipeIn = (command: string): string => `Unpack it, or pipe it in: ${command} FILE | geocluster kmeans - ...`;
-export const EXPORT_GIS = 'Export it as GeoJSON, GeoParquet or CSV, as with: ogr2ogr -t_srs EPSG:4326 out.geojson FILE';
+export const EXPORT_GIS = 'If it holds map features, open it in QGIS and save them as a GeoPackage.';
 
 const REFUSED: [...Signature, what: string, remedy: string][] = [
   [4, '1AY&SY', 'a bzip2 archive', pipeIn('bzip2 -dc')],
@@ -32,9 +36,6 @@ const REFUSED: [...Signature, what: string, remedy: string][] = [
   [257, 'ustar\0', 'a tar archive', 'Unpack it and give the folder.'],
   [257, 'ustar  \0', 'a tar archive', 'Unpack it and give the folder.'],
   [0, '\xd0\xcf\x11\xe0', 'an old or encrypted Office file', 'Save it as .xlsx or CSV, with no password.'],
-  [0, 'SQLite format 3\0', 'a GeoPackage or SQLite database', EXPORT_GIS],
-  [0, '\0\0\x27\x0a', 'a shapefile', EXPORT_GIS],
-  [0, 'fgb\x03', 'a FlatGeobuf file', EXPORT_GIS],
   [0, 'FEA1\0', 'a Feather version 1 file', 'Write it again as Feather version 2.'],
   [0, '\x93NUMPY', 'a NumPy array', 'Save it as CSV, Arrow or Parquet.'],
   [0, '\x89HDF', 'an HDF5 or NetCDF file', 'Save its table as CSV, Arrow or Parquet.'],
@@ -67,8 +68,14 @@ export function identify(name: string, head: Uint8Array): Packing | Format {
   if (/^<(!doctype html|html[\s>])/i.test(text)) {
     throw new DataError(`${name} is a web page, not data. Download the raw file itself.`);
   }
-  if (/^<(\?xml|kml|gpx)\s/i.test(text)) {
-    throw new DataError(`${name} is XML, which geocluster does not read. ${EXPORT_GIS}`);
+  const root = /^<(?:\w+:)?(\w+)[\s>]/.exec(
+    text.replace(/<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>/gs, '').trimStart(),
+  )?.[1];
+  if (root === 'gpx') return 'gpx';
+  // Google Earth also opens a document with no kml element round it.
+  if (root === 'kml' || ((root === 'Document' || root === 'Folder') && text.includes('<Placemark'))) return 'kml';
+  if (/^<\?xml\s/i.test(text)) {
+    throw new DataError(`${name} is XML other than KML or GPX, which geocluster does not read. ${EXPORT_GIS}`);
   }
   // JSON behind a comment or a code fence is still JSON, and its reader names the line.
   const body = text.replace(/^((\/\/|```).*[\r\n]\s*)+/, '');

@@ -1,6 +1,6 @@
 // The columns of a typed table (Arrow, Parquet): which fields it shows, and how each serves a reading.
 import type { Column, Field } from '../../table/column.js';
-import { EXTENSION_METADATA, extension, extensionOf, isGeometry } from '../../table/geometry.js';
+import { extension, extensionOf, isGeometry } from '../../table/geometry.js';
 import { integersOf, isValid, type PlainArray, packValidity, viewAs } from '../../table/open/plain.js';
 import { isFloat64, Kind, type Shape, type ShapeField } from '../../table/open/shape.js';
 
@@ -8,8 +8,6 @@ import { isFloat64, Kind, type Shape, type ShapeField } from '../../table/open/s
 export interface Leaf extends ShapeField {
   /** The stored field, then the child at each level. */
   path: number[];
-  /** The declared CRS of a geometry. */
-  crs?: unknown;
 }
 
 export type ArrowData = typeof import('../../table/open/data.js');
@@ -25,17 +23,16 @@ function parsed(json: string | undefined): Record<string, unknown> {
   }
 }
 
-/** Marks the geometries that GeoParquet's table metadata or a customary name declare, and finds their CRS. */
-function withGeometry(field: ShapeField, geo: Record<string, unknown>): Omit<Leaf, 'path'> {
+/** Marks the geometries that GeoParquet's table metadata or a customary name declare. */
+function withGeometry(field: ShapeField, geo: Record<string, unknown>): ShapeField {
   const { name, type } = field;
   const declared = Object(geo.columns)[name];
   if (typeof declared?.encoding === 'string') {
     const { crs, encoding } = declared;
     const metadata = extension(`geoarrow.${encoding.toLowerCase()}`, JSON.stringify({ crs }));
-    return { ...field, metadata, crs };
+    return { ...field, metadata };
   }
-  if (isGeometry(field)) return { ...field, crs: parsed(field.metadata?.get(EXTENSION_METADATA)).crs };
-  if (!GEOMETRY_NAME.test(name)) return field;
+  if (isGeometry(field) || !GEOMETRY_NAME.test(name)) return field;
   if (type.typeId === Kind.Binary) return { ...field, metadata: extension('geoarrow.wkb', '{}') };
   const isPoint =
     type.typeId === Kind.Struct && /^xyz?m?$/.test(type.children?.map((axis) => axis.name).join('') ?? '');

@@ -1,9 +1,10 @@
 // Columns for the formats in which each cell has a type of its own (JSON, workbooks).
 import { textColumn, timeText } from '../../table/cells.js';
 import type { Column, Field, NumberColumn, TimeColumn } from '../../table/column.js';
-import { extension, type GeoJsonGeometry, JSON_EXTENSION, notAPoint, wktOf } from '../../table/geometry.js';
+import { extension, type GeoJsonGeometry, JSON_EXTENSION, wktOf } from '../../table/geometry.js';
 import { packBits, packValidity } from '../../table/open/plain.js';
 import { Kind } from '../../table/open/shape.js';
+import { geoJsonCentroid, NOT_GEOJSON } from '../geometry/geojson.js';
 import type { ColumnRequest, ReaderOptions, Reading, RowBatch } from '../reader.js';
 import { isMissing } from '../values/missing.js';
 import { readAs } from '../values/read-as.js';
@@ -119,12 +120,9 @@ function spread<Value>(
   return values;
 }
 
-/** A point's position, or why the geometry has none. An empty one has neither. */
-function positionOf({ type, coordinates = [] }: GeoJsonGeometry): unknown[] | string {
-  if (type === 'Point') return coordinates;
-  const isOnePoint = type === 'MultiPoint' && coordinates.length === 1 && Array.isArray(coordinates[0]);
-  return isOnePoint ? (coordinates[0] as unknown[]) : notAPoint(type);
-}
+/** A point's position or another geometry's centroid, or why it has none. An empty one has neither. */
+const positionOf = (geometry: GeoJsonGeometry): unknown[] | string =>
+  geometry.type === 'Point' ? (geometry.coordinates ?? []) : (geoJsonCentroid(geometry) ?? NOT_GEOJSON);
 
 /** Cells that have the wanted type are taken as they are. Only the others go through text. */
 function valuesOf(
@@ -138,11 +136,13 @@ function valuesOf(
   const values = new Float64Array(length).fill(Number.NaN);
   const wanted = as === 'time' ? KIND.date : isPointReading(as) ? KIND.geometry : KIND.number;
   const others: SparseColumn = { rows: [], cells: [], kinds: 0 };
+  let centroids = 0;
   for (let at = 0; at < rows.length; at++) {
     let cell = cells[at];
     if (kindOf(cell) === wanted) {
       const position = wanted === KIND.geometry ? positionOf(cell as GeoJsonGeometry) : undefined;
       if (typeof position === 'string') faults.set(rows[at], position);
+      else if (position && (cell as GeoJsonGeometry).type !== 'Point') centroids++;
       const value = position === undefined ? cell.valueOf() : position[as === 'point-latitude' ? 1 : 0];
       if (typeof value === 'number') values[rows[at]] = value;
       if (typeof position !== 'object' || typeof value !== 'string') continue;
@@ -153,11 +153,12 @@ function valuesOf(
     others.cells.push(cell);
   }
   const type = as === 'time' ? 'time' : 'number';
-  if (others.rows.length === 0) return { type, values };
+  if (others.rows.length === 0) return { type, values, ...(centroids > 0 && { centroids }) };
   const parsed = readAs(textColumn(others.cells.map(looseText)), as, options) as NumberColumn | TimeColumn;
   for (const [at, row] of others.rows.entries()) values[row] = parsed.values[at];
   const unreadable = parsed.unreadable && new Map([...parsed.unreadable].map(([at, text]) => [others.rows[at], text]));
-  return { type, values, unreadable };
+  centroids += parsed.centroids ?? 0;
+  return { type, values, unreadable, ...(centroids > 0 && { centroids }) };
 }
 
 export function looseRows(

@@ -42,7 +42,7 @@ export function withDivision(
 export async function rowsOf(
   table: Omit<TypedTable, 'batches' | 'close'>,
   batch: () => TypedBatch,
-  { options, requests }: TypedSettings,
+  { options, requests }: Pick<TypedSettings, 'options' | 'requests'>,
 ): Promise<RowBatch | undefined> {
   const reader = await typedReader({ ...table, batches: () => [batch()], close() {} }, options);
   for await (const rows of reader.read(requests)) return rows;

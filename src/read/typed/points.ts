@@ -1,18 +1,21 @@
-// Points out of the geometry columns of a typed table: WKB, and GeoArrow's separated and interleaved coordinates.
+// Positions out of the geometry columns of a typed table: WKB, and GeoArrow's separated and interleaved coordinates.
 import { EXTENSION_METADATA, extension, extensionOf } from '../../table/geometry.js';
 import { dataView } from '../../table/open/flatbuffer.js';
 import { isValid, offsetsOfSizes, type PlainArray } from '../../table/open/plain.js';
 import { Kind, type Shape, type ShapeField } from '../../table/open/shape.js';
-import { readWkbPoint } from '../../table/wkb.js';
+import { fromSrid } from '../crs/srid.js';
+import { nativeShapesAsWkb, nativeShapeType } from '../geometry/geoarrow.js';
+import { NOT_WKB, readWkb, WKB } from '../geometry/wkb.js';
 import { childOf, doublesOf } from './columns.js';
 
 export interface Points {
   x: Float64Array;
   y: Float64Array;
-  /** Why a row that holds something holds no point. */
+  /** Why a row that holds something holds no position. */
   faults: Map<number, string>;
-  /** The systems that single geometries name. */
-  srids: Set<number>;
+  centroids: number;
+  /** A system that a single geometry names, and that is not read. */
+  unusableSrid?: number;
 }
 
 const WKB_HEADER_BYTES = 5;
@@ -23,10 +26,13 @@ function axisCount({ typeId, children, listSize = 0 }: Shape): number {
   return typeId === Kind.Struct ? children.length : listSize;
 }
 
-export const isNativePoint = (field: ShapeField): boolean =>
-  extensionOf(field) === 'geoarrow.point' && [2, 3, 4].includes(axisCount(field.type));
+const isVertex = (shape: Shape): boolean => [2, 3, 4].includes(axisCount(shape));
 
-/** Native points are carried as WKB, the one encoding that every output format has. */
+/** The WKB type of a column in one of GeoArrow's own encodings, or 0. */
+export const nativeType = (field: ShapeField): number =>
+  extensionOf(field) === 'geoarrow.point' && isVertex(field.type) ? WKB.point : nativeShapeType(field, isVertex);
+
+/** Native geometries are carried as WKB, the one encoding that every output format has. */
 export function asWkbField(field: ShapeField): ShapeField {
   const metadata = extension('geoarrow.wkb', field.metadata?.get(EXTENSION_METADATA) || '{}');
   return { name: field.name, type: { typeId: Kind.Binary }, metadata };
@@ -46,7 +52,8 @@ function axisOf(array: PlainArray, axis: number): Float64Array {
   return values;
 }
 
-export function asWkb(array: PlainArray): PlainArray {
+export function asWkb(array: PlainArray, type: number): PlainArray {
+  if (type !== WKB.point) return nativeShapesAsWkb(array, type, axisOf);
   const { length, shape } = array;
   // Parquet says only of a structure's parts that they are null.
   const { validity } = shape.typeId === Kind.Struct ? childOf(array, 0) : array;
@@ -67,22 +74,30 @@ export function asWkb(array: PlainArray): PlainArray {
   return { shape: { typeId: Kind.Binary }, length, validity, offsets, bytes, children: [] };
 }
 
-/** The array is binary, or native points. */
-export function pointsOf(array: PlainArray): Points {
+/** The array is binary, or else of the native `type`. */
+export function pointsOf(stored: PlainArray, type: number, asStored = false): Points {
   const faults = new Map<number, string>();
-  const srids = new Set<number>();
-  const { offsets, length } = array;
-  if (!offsets) return { x: axisOf(array, 0), y: axisOf(array, 1), faults, srids };
+  if (type === WKB.point) return { x: axisOf(stored, 0), y: axisOf(stored, 1), faults, centroids: 0 };
+  const array = type === 0 ? stored : asWkb(stored, type);
+  const [offsets, length] = [array.offsets as Int32Array, array.length];
   const [x, y] = [0, 1].map(() => new Float64Array(length).fill(Number.NaN));
   const view = dataView(array.bytes);
-  const point = { x: 0, y: 0, srid: 0 };
+  const point = { x: 0.5, y: 0.5, srid: 0, isShape: false };
+  let centroids = 0;
   for (let row = 0; row < length; row++) {
     if (!isValid(array, row) || offsets[row] === offsets[row + 1]) continue;
-    const fault = readWkbPoint(view, offsets[row], offsets[row + 1], point);
-    if (fault) faults.set(row, fault);
-    else if (point.srid !== 0) srids.add(point.srid);
+    if (!readWkb(view, offsets[row], offsets[row + 1], point)) {
+      faults.set(row, NOT_WKB);
+      continue;
+    }
+    if (point.srid !== 0 && !asStored) {
+      const moved = fromSrid(point.srid, [point.x, point.y]);
+      if (!moved) return { x, y, faults, centroids, unusableSrid: point.srid };
+      [point.x, point.y] = moved;
+    }
+    if (point.isShape) centroids++;
     x[row] = point.x;
     y[row] = point.y;
   }
-  return { x, y, faults, srids };
+  return { x, y, faults, centroids };
 }

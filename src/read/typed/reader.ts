@@ -3,11 +3,11 @@ import { setImmediate } from 'node:timers/promises';
 import { DataError, throwIfInterrupted } from '../../errors.js';
 import { cellText } from '../../table/cells.js';
 import type { ArrowColumn, Column } from '../../table/column.js';
-import { extensionOf, isGeometry, isWkb } from '../../table/geometry.js';
+import { isGeometry, isWkb } from '../../table/geometry.js';
 import { type PlainArray, TooManyBytes } from '../../table/open/plain.js';
 import { Kind, type ShapeField } from '../../table/open/shape.js';
-import { quote } from '../../text/wording.js';
-import { checkCrs } from '../crs/declared.js';
+import { systemOfColumn } from '../crs/declared.js';
+import { WKB } from '../geometry/wkb.js';
 import {
   type ColumnRequest,
   PREVIEW_ROWS,
@@ -48,7 +48,7 @@ export const isPointReading = (reading: Reading): boolean => reading.startsWith(
 
 /** The library for a table of doubles and text is never loaded. */
 async function loadParts(leaves: Leaf[]) {
-  if (leaves.every((leaf) => columnType(leaf.type) !== 'arrow')) return {};
+  if (leaves.every((leaf) => columnType(leaf.type) !== 'arrow' && !isGeometry(leaf))) return {};
   const hasPoints = leaves.some((leaf) => isGeometry(leaf) || leaf.type.typeId === Kind.Binary);
   const [arrow, points, wkb] = await Promise.all([
     import('../../table/open/data.js'),
@@ -58,24 +58,16 @@ async function loadParts(leaves: Leaf[]) {
   return { arrow, points, wkb };
 }
 
-function checkPoints(name: string, leaf: Leaf): void {
-  checkCrs(name, leaf.name, leaf.crs);
-  const kind = /^geoarrow\.(\w*(linestring|polygon|multipoint|box))$/.exec(extensionOf(leaf))?.[1];
-  if (!kind) return;
-  throw new DataError(
-    `${name}: the column ${quote(leaf.name)} holds the geometry type ${kind}, not points. ` +
-      'Take the centroids first, or name other columns with --lat and --lon.',
-  );
-}
-
 export async function typedReader(table: TypedTable, options: ReaderOptions): Promise<TableReader> {
   const { name } = table;
   const { leaves, geometry } = findLeaves(table.fields, table.metadata);
   const { arrow, points, wkb } = await loadParts(leaves);
-  const isNative = leaves.map((leaf) => points?.isNativePoint(leaf));
-  const fields = leaves.map((leaf, at) => fieldOf(points && isNative[at] ? points.asWkbField(leaf) : leaf, arrow));
+  const nativeTypes = leaves.map((leaf) => points?.nativeType(leaf) ?? 0);
+  const fields = leaves.map((leaf, at) => fieldOf(points && nativeTypes[at] ? points.asWkbField(leaf) : leaf, arrow));
   const holdsPoints = ({ field, as }: ColumnRequest): boolean =>
-    isPointReading(as) && (isNative[field] || leaves[field].type.typeId === Kind.Binary);
+    isPointReading(as) && (nativeTypes[field] > 0 || leaves[field].type.typeId === Kind.Binary);
+
+  const viewsPoints = (field: number): boolean => nativeTypes[field] === WKB.point;
 
   function explained<T>(work: () => T): T {
     try {
@@ -89,7 +81,7 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
   function convert(array: PlainArray, { field, as, style }: ColumnRequest): Column {
     const isNumeric = array.shape.typeId === Kind.Int && ['number', 'latitude', 'longitude'].includes(as);
     if (isNumeric) return { type: 'number', values: doublesOf(array) };
-    const column = columnOf(points && isNative[field] ? points.asWkb(array) : array, arrow);
+    const column = columnOf(points && nativeTypes[field] ? points.asWkb(array, nativeTypes[field]) : array, arrow);
     const isBinaryGeometry =
       wkb && column.type === 'arrow' && column.data.typeId === Kind.Binary && isWkb(fields[field]);
     return readAs(isBinaryGeometry && as !== 'own' ? wkb.wktColumn(column as ArrowColumn) : column, as, {
@@ -110,22 +102,24 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
       return inner.reduce(childOf, array);
     }
 
-    function pointsAt(field: number): Points {
-      const known = found.get(field) ?? (points?.pointsOf(arrayOf(field)) as Points);
-      for (const srid of known.srids) checkCrs(name, leaves[field].name, srid);
-      if (!isNative[field]) found.set(field, known);
+    function pointsAt({ field, style }: ColumnRequest): Points {
+      const known =
+        found.get(field) ?? (points?.pointsOf(arrayOf(field), nativeTypes[field], style?.asStored) as Points);
+      if (known.unusableSrid) systemOfColumn(name, leaves[field].name, known.unusableSrid);
+      if (!viewsPoints(field)) found.set(field, known);
       return known;
     }
 
     function column(index: number): Column {
       const request = requests[index];
       if (!holdsPoints(request)) return convert(arrayOf(request.field), request);
-      return { type: 'number', values: pointsAt(request.field)[request.as === 'point-latitude' ? 'y' : 'x'] };
+      const { x, y, centroids } = pointsAt(request);
+      return { type: 'number', values: request.as === 'point-latitude' ? y : x, ...(centroids > 0 && { centroids }) };
     }
 
     const faults = requests
       .filter(holdsPoints)
-      .flatMap(({ field }) => (isNative[field] ? [] : [...pointsAt(field).faults]));
+      .flatMap((request) => (viewsPoints(request.field) ? [] : [...pointsAt(request).faults]));
     const columns = mapped ? undefined : requests.map((_, index) => column(index));
     held.clear();
     return {
@@ -168,7 +162,6 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
     locationUnit: 'row',
     metadata: table.metadata,
     async *read(requests) {
-      for (const { field, as } of requests) if (isPointReading(as)) checkPoints(name, leaves[field]);
       const batches = table.batches()[Symbol.iterator]();
       for (let first = 0; ; ) {
         throwIfInterrupted(table.signal);

@@ -21,7 +21,7 @@ export function cellParser(reading: ValueReading, style: CellStyle): (text: stri
   if (reading === 'time') return (text) => parseTime(text, style.dateOrder, style.timeUnit);
   if (reading === 'latitude' || reading === 'longitude') return (text) => parseCoordinate(text, reading, style.letterO);
   const half = reading === 'point-latitude' ? 0 : 1;
-  return (text) => parsePoint(text, style.pointOrder, style.letterO)?.[half] ?? Number.NaN;
+  return (text) => parsePoint(text, style.pointOrder, style.letterO, style.asStored)?.[half] ?? Number.NaN;
 }
 
 /** For a cell that gave no value: true when it held something, false when it says "missing". */

@@ -6,6 +6,7 @@ import type { Column, NumberColumn, TextColumn, TimeColumn } from '../../table/c
 import type { ReaderOptions, Reading } from '../reader.js';
 import { type CellStyle, cellParser, isUnreadable, type ValueReading } from './cell.js';
 import type { DecimalMark } from './number.js';
+import { isShape } from './point.js';
 import { type DateOrder, dateOrderOf } from './time.js';
 
 export function decimalOption(decimal: string | undefined): DecimalMark | undefined {
@@ -45,14 +46,21 @@ function parseCells(column: Column, reading: ValueReading, style: CellStyle): Nu
   const unreadable = new Map<number, string>();
   let previous = '';
   let value = Number.NaN;
+  let centroids = 0;
   for (let row = 0; row < values.length; row++) {
     const text = cellText(column, row) ?? '';
     if (text !== previous) value = parse(text);
     previous = text;
     values[row] = value;
     if (Number.isNaN(value) && isUnreadable(text)) unreadable.set(row, text);
+    if (reading === 'point-latitude' && !Number.isNaN(value) && isShape(text)) centroids++;
   }
-  return { type: reading === 'time' ? 'time' : 'number', values, ...(unreadable.size > 0 && { unreadable }) };
+  return {
+    type: reading === 'time' ? 'time' : 'number',
+    values,
+    ...(unreadable.size > 0 && { unreadable }),
+    ...(centroids > 0 && { centroids }),
+  };
 }
 
 export function readAs(column: Column, reading: 'text', options?: ReaderOptions): TextColumn;

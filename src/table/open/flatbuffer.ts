@@ -21,8 +21,12 @@ export class FlatTable {
   ) {}
 
   static root(bytes: Uint8Array): FlatTable {
-    const view = dataView(bytes);
-    return new FlatTable(view, view.getUint32(0, true));
+    return FlatTable.at(dataView(bytes), 0);
+  }
+
+  /** The root of a buffer that starts at `start`. */
+  static at(view: DataView, start: number): FlatTable {
+    return new FlatTable(view, start + view.getUint32(start, true));
   }
 
   /** Where the member lies, or 0 when it is absent. */

@@ -150,7 +150,6 @@ describe('what is not degrees', () => {
     ['x,y\n583960,4507523\n585000,4511000\n', /projected metres.*--columns x,y/],
     ['lat,lon\n4507523,583960\n4511000,585000\n', /projected metres.*--columns lat,lon/],
     ['Easting,Northing\n583960,4507523\n', /projected metres.*--columns Easting,Northing/],
-    ['id,shape\n1,"LINESTRING (1 2, 3 4)"\n', /LINESTRING/],
     ['a,b\n48.85,2.35\n', /--lat a --lon b would fit/],
     ['name,size\na,1\n', /no position was found.*Its columns are: name, size/],
   ])('%j', async (text, message) => {

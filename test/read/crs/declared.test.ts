@@ -1,9 +1,17 @@
-import { expect, test } from 'vitest';
-import { projectedName } from '../../../src/read/crs/declared.js';
+import { describe, expect, test } from 'vitest';
+import { findSystem, portableCrs } from '../../../src/read/crs/declared.js';
+import { positionIn, toDegrees } from '../../../src/read/crs/reproject.js';
+import { isPlain, UnusableSystem } from '../../../src/read/crs/system.js';
+import { mutations } from '../../support/formats.js';
+import { gisFile, metresBetween } from '../../support/gis.js';
+
+const USUAL = String(gisFile('systems.jsonl'))
+  .trim()
+  .split('\n')
+  .map((line) => JSON.parse(line));
+const prjOf = (code) => USUAL.find((system) => system.code === code).prj;
 
 test.each([
-  undefined,
-  null,
   'OGC:CRS84',
   'EPSG:4326',
   'EPSG:4269',
@@ -13,19 +21,70 @@ test.each([
   'urn:ogc:def:crs:EPSG::4258',
   'http://www.opengis.net/def/crs/EPSG/0/4979',
   'GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984"],PRIMEM["Greenwich",0.0],UNIT["Degree",0.017]]',
+  '+proj=longlat +datum=WGS84 +no_defs',
   { type: 'name', properties: { name: 'EPSG:4326' } },
   { type: 'GeographicCRS', name: 'NAD83', id: { authority: 'EPSG', code: 4269 } },
   { wkid: 4326 },
-])('%j is longitude and latitude', (crs) => expect(projectedName(crs)).toBeUndefined());
+])('%j is longitude and latitude as they stand', (crs) => expect(isPlain(findSystem(crs))).toBe(true));
+
+test.each([undefined, null, '', 0, -1, 'LOCAL_CS["Undefined Cartesian SRS"]'])('%j declares nothing', (crs) =>
+  expect(findSystem(crs)).toBeUndefined(),
+);
 
 test.each([
-  ['urn:ogc:def:crs:EPSG::27700', 'EPSG:27700 (British National Grid)'],
-  ['EPSG:32633', 'EPSG:32633'],
-  ['EPSG:4978', 'EPSG:4978'],
-  ['EPSG:4807', 'EPSG:4807'],
-  ['EPSG:4896', 'EPSG:4896'],
-  ['PROJCS["NAD83 / New York Long Island",GEOGCS["NAD83"]]', 'NAD83 / New York Long Island'],
-  [{ type: 'EPSG', properties: { code: 2154 } }, 'EPSG:2154 (Lambert-93)'],
-  [{ wkid: 102100, latestWkid: 3857 }, 'EPSG:3857 (Web Mercator)'],
-  [{ type: 'BoundCRS', source_crs: { type: 'ProjectedCRS', name: 'Local grid' } }, 'Local grid'],
-])('%j is named', (crs, name) => expect(projectedName(crs)).toBe(name));
+  ['urn:ogc:def:crs:EPSG::27700', 'EPSG:27700'],
+  ['epsg:32633', 'EPSG:32633'],
+  [2154, 'EPSG:2154'],
+  ['EPSG:7405', 'EPSG:27700'],
+  ['OSGB36 / British National Grid', 'EPSG:27700'],
+  [{ type: 'EPSG', properties: { code: 2154 } }, 'EPSG:2154'],
+  [{ wkid: 102100, latestWkid: 3857 }, 'EPSG:3857'],
+])('%j is %s', (crs, code) => expect(findSystem(crs).code).toBe(code));
+
+test.each([
+  ['EPSG:4978', /EPSG:4978/],
+  ['EPSG:999999', /EPSG:999999 is not a coordinate system/],
+  ['PROJCS["Site grid",GEOGCS["NAD83"]]', /Site grid/],
+  ['+proj=tmerc +lon_0=9 +ellps=bessel', /tmerc/],
+  [prjOf(32633).replace('WGS_1984_UTM', 'Mine').replace('Transverse_Mercator', 'Unheard_Of'), /Mine/],
+  [prjOf(32633).replace('WGS_1984_UTM', 'Mine').replace('PARAMETER', 'PARAMETER["Tilt",3],PARAMETER'), /Mine/],
+])('%s is refused by name', (crs, message) => expect(() => findSystem(crs)).toThrow(message));
+
+describe.each(USUAL)('EPSG:$code', ({ code, town: [lon, lat], stored: [x, y], prj }) => {
+  test.each([
+    ['its code', code],
+    ['its .prj', prj],
+    ['its .prj under another name', prj.replace(/"[^"]*"/, '"Mine"')],
+    ['its PROJJSON, with no code', () => ({ ...portableCrs(code), id: undefined })],
+  ])('lands within 5 m of pyproj by %s', (_, declared) => {
+    const system = findSystem(typeof declared === 'function' ? declared() : declared);
+    expect(metresBetween(positionIn(system, x, y), [lat, lon])).toBeLessThan(5);
+  });
+});
+
+test('a known name does not hide a changed unit', () => {
+  const { town, stored } = USUAL.find(({ code }) => code === 32633);
+  const inFeet = prjOf(32633)
+    .replace('UNIT["Meter",1.0]', 'UNIT["Foot",0.3048]')
+    .replace('500000.0', 500000 / 0.3048);
+  const position = positionIn(findSystem(inFeet), stored[0] / 0.3048, stored[1] / 0.3048);
+  expect(metresBetween(position, town.toReversed())).toBeLessThan(0.01);
+});
+
+test('numbers that are no place on Earth give no position', () => {
+  const [lats, lons] = toDegrees(findSystem(32633), [5e6, 9e9, 5e6, Infinity], [5e5, 5e5, 9e9, 5e5]);
+  expect([...lats].map((lat, row) => Number.isNaN(lat + lons[row]))).toEqual([false, true, true, true]);
+});
+
+test.each([27700, 3413, 2263])('a damaged definition of %i is read or refused, and nothing else', (code) => {
+  const texts = [prjOf(code), JSON.stringify({ ...portableCrs(code), id: undefined })];
+  for (const bytes of texts.flatMap((text) => [...mutations(Buffer.from(text), 60, code)])) {
+    try {
+      const system = findSystem(Buffer.from(bytes).toString());
+      const [lat = 0] = (system && positionIn(system, 1e5, 1e5)) ?? [];
+      expect(Math.abs(lat)).toBeLessThanOrEqual(90);
+    } catch (error) {
+      expect(error).toBeInstanceOf(UnusableSystem);
+    }
+  }
+});

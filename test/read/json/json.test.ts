@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DataError } from '../../../src/errors.js';
+import { declaredBy, findSystem } from '../../../src/read/crs/declared.js';
 import { openJson } from '../../../src/read/json/open.js';
 import { MAX_JSON_COLUMNS } from '../../../src/read/json/records.js';
 import { MAX_JSON_DEPTH } from '../../../src/read/json/split.js';
@@ -136,14 +137,14 @@ describe('GeoJSON', () => {
   ];
 
   test.each([collection(features), lines(features), json(features)])(
-    'has longitude first, and says what is no point',
+    'has longitude first, and takes a polygon for its centroid',
     async (content) => {
       const reader = await open(content);
       expect(reader.fields[reader.geometry].name).toBe('geometry');
-      expect(await cellsOf(reader, 'geometry', 'point-latitude')).toEqual([52.5, null, null, 2, 4.5]);
-      expect(await cellsOf(reader, 'geometry', 'point-longitude')).toEqual([13.4, null, null, 1, 3.5]);
+      expect(await cellsOf(reader, 'geometry', 'point-latitude')).toEqual([52.5, null, 1 / 3, 2, 4.5]);
+      expect(await cellsOf(reader, 'geometry', 'point-longitude')).toEqual([13.4, null, 1 / 3, 1, 3.5]);
       const faults = await faultsOf(reader, [{ field: reader.geometry, as: 'point-latitude' }]);
-      expect(faults).toEqual([[3, 'the geometry is a Polygon, not a point']]);
+      expect(faults).toEqual([]);
       expect((await cellsOf(reader, 'geometry')).slice(0, 3)).toEqual([
         'POINT Z (13.4 52.5 30)',
         null,
@@ -153,11 +154,11 @@ describe('GeoJSON', () => {
     },
   );
 
-  test("Esri's features are read, and their spatial reference is checked", async () => {
+  test("Esri's features are read, with their spatial reference", async () => {
     const esri = (wkid) =>
       open(json({ spatialReference: { wkid }, features: [{ attributes: { a: 1 }, geometry: { x: 3, y: 4 } }] }));
     expect(await cellsOf(await esri(4326), 'geometry', 'point-latitude')).toEqual([4]);
-    await expect(cellsOf(await esri(102100), 'geometry', 'point-latitude')).rejects.toThrow('Web Mercator');
+    expect(declaredBy((await esri(102100)).fields[1])).toEqual({ wkid: 102100 });
   });
 
   describe('too large to parse at once', () => {
@@ -172,9 +173,9 @@ describe('GeoJSON', () => {
       expect((await cellsOf(reader, 'late')).slice(-2)).toEqual([null, '],']);
     });
 
-    test('is refused for a CRS that comes after its features', async () => {
+    test('declares a CRS that comes after its features', async () => {
       const reader = await open(collection(many.slice(0, 20_000), MERCATOR));
-      await expect(cellsOf(reader, 'geometry', 'point-latitude')).rejects.toThrow('declares the CRS EPSG:3857');
+      expect(findSystem(declaredBy(reader.fields[reader.geometry])).code).toBe('EPSG:3857');
     });
 
     test.each([1, 2, 3, 500])('is an error without its last %i bytes', async (lost) => {

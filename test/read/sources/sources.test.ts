@@ -83,7 +83,7 @@ test('archives nest three deep and no more', async () => {
 test.each([
   ['<!DOCTYPE html>\n<html>', /web page/],
   ['// points\n[{"lat": 1, "lon": 2}]\n', /line 1.*JSON/],
-  ['SQLite format 3\0', /GeoPackage.*ogr2ogr/],
+  ['<?xml version="1.0"?>\n<osm>', /XML other than KML or GPX/],
   ['version https://git-lfs.github.com/spec/v1\n', /git lfs pull/],
 ])('%j is refused by name', async (content, message) => {
   await expect(readInput(write('other.csv', content))).rejects.toThrow(message);

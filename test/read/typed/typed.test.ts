@@ -3,6 +3,7 @@ import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { DataError } from '../../../src/errors.js';
 import { openArrow } from '../../../src/read/arrow/open.js';
+import { declaredBy, findSystem } from '../../../src/read/crs/declared.js';
 import { openParquet } from '../../../src/read/parquet/open.js';
 import { FlatTable } from '../../../src/table/open/flatbuffer.js';
 import { cellsOf, columnsOf, faultsOf, fixture, fixturePath, mutations, openBytes } from '../../support/formats.js';
@@ -91,18 +92,15 @@ test.each(named('points'))('%s declares its points, longitude first', async (nam
   expect(await cellsOf(reader, 'shape')).toEqual(['POINT (13.4 52.5)', null, 'POINT (-70.6 -33.4)']);
 });
 
-test.each(named('mercator'))('%s is refused by the name of its CRS, but only as a position', async (name) => {
+test.each(named('mercator'))('%s declares its CRS', async (name) => {
   const reader = await open(name);
-  await expect(cellsOf(reader, 'shape', 'point-latitude')).rejects.toThrow(/EPSG:3857 \(WGS 84 \/ Pseudo-Mercator\)/);
-  expect(await cellsOf(reader, 'shape')).toHaveLength(3);
+  expect(findSystem(declaredBy(reader.fields[reader.geometry])).code).toBe('EPSG:3857');
 });
 
-test('a line among points breaks its row only when points are wanted', async () => {
+test('a line among points counts as its centroid', async () => {
   const reader = await open('line.parquet');
-  expect(await faultsOf(reader, [{ field: 0, as: 'point-latitude' }])).toEqual([
-    [2, 'the geometry is a LineString, not a point'],
-  ]);
-  expect(await faultsOf(reader, [{ field: 0, as: 'own' }])).toEqual([]);
+  expect((await cellsOf(reader, 'shape', 'point-latitude'))[1]).toBe(0.5);
+  expect(await faultsOf(reader, [{ field: 0, as: 'point-latitude' }])).toEqual([]);
   expect((await cellsOf(reader, 'shape'))[1]).toBe('LINESTRING (0 0, 1 1)');
 });
 

@@ -119,7 +119,7 @@ describe('coordinates', () => {
     ]);
   });
 
-  test.each(['48.5', '48.5 N', "48° 30'", '1,2,3', 'SRID=3857;POINT(1 2)', 'LINESTRING(1 2, 3 4)', '{'])(
+  test.each(['48.5', '48.5 N', "48° 30'", '1,2,3', 'SRID=4978;POINT(1 2)', 'LINESTRING(1 2, 3)', '{'])(
     '%s is no position',
     (text) => expect(parsePoint(text)).toBeUndefined(),
   );
