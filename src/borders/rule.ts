@@ -43,16 +43,25 @@ export class Rule {
   /** Centres this near a place come before all others. */
   readonly within: number;
   readonly #stretch: Point;
+  readonly #byChord: boolean;
 
   constructor({ distance, stretch }: Measure, clusters: readonly Centered[]) {
     this.onSphere = distance === 'great-circle' || distance === 'chord';
     this.linear = clusters.some(({ border }) => border?.power === 1 && border.price !== 0);
     this.#stretch = stretch;
+    this.#byChord = distance === 'chord';
     const unit = this.onSphere ? EARTH_RADIUS_KM : 1;
     this.centers = clusters.map(({ at, xyz }) => (xyz ? scaled(xyz as Vector, 1 / unit) : this.vectorOf(at)));
     this.prices = clusters.map(({ border }) => (border?.price ?? 0) / (this.linear ? unit : unit * unit));
-    const within = (clusters[0].border?.within ?? FAR) / unit;
+    const within = this.lengthOf(clusters[0].border?.within ?? FAR);
     this.within = this.onSphere && within >= Math.PI ? FAR : within;
+  }
+
+  /** A result's distance as `distance` and `travel` measure it. */
+  lengthOf(reported: number): number {
+    if (!this.onSphere) return reported;
+    const radii = reported / EARTH_RADIUS_KM;
+    return this.#byChord ? 2 * Math.asin(Math.min(1, radii / 2)) : radii;
   }
 
   vectorOf(point: Point): Vector {

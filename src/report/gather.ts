@@ -1,13 +1,14 @@
 // Asks the kernel for what a report shows beyond the result.
 import { basename } from 'node:path';
+import { goesByLandmark } from '../places/landmark.js';
 import type { Cluster, ComparedModel, Scores } from '../result.js';
 import type { Space } from '../space/space.js';
 import { counted } from '../text/format.js';
-import type { DensityCells, Findings, View, ViewCluster } from './report.js';
+import type { DensityCells, Findings, Point, View, ViewCluster } from './report.js';
 import type { CompareSubject, History, Model, ReportOptions, SeriesSubject, Subject } from './subject.js';
-import { chooseViewpoint, sampleFor, type Viewpoint } from './viewpoint.js';
+import { chooseViewpoint, overlaps, sampleFor, type Viewpoint } from './viewpoint.js';
 
-type Gathered = Omit<Findings, 'title' | 'command' | 'credit' | 'columns'>;
+type Gathered = Omit<Findings, 'title' | 'command' | 'credit' | 'columns' | 'plane'> & { viewpoint: Viewpoint };
 
 interface Shown {
   name: string;
@@ -20,36 +21,34 @@ const MOST_CELLS = 250_000;
 
 const shareOfCells = (grids: number, { k }: Model): number => Math.max(Math.floor(MOST_CELLS / grids), 2 * k, 8);
 
-function placed({ subclusters, ...cluster }: Cluster, viewpoint: Viewpoint): ViewCluster {
-  const parts = subclusters?.map((part) => placed(part, viewpoint));
-  return { ...cluster, at: viewpoint.pointOf(cluster.center), color: 0, ...(parts && { subclusters: parts }) };
+/** More would bury the rows, and swell the page. */
+const MOST_CANDIDATES = 10_000;
+
+function placed(cluster: Cluster, model: Model, viewpoint: Viewpoint): ViewCluster {
+  const subclusters = cluster.subclusters?.map((part) => placed(part, model, viewpoint));
+  const landmark = goesByLandmark(cluster, model) ? cluster.landmark : undefined;
+  return { ...cluster, at: viewpoint.pointOf(cluster.center), color: 0, landmark, subclusters };
 }
 
 function viewOf({ name, model, history = [] }: Shown, viewpoint: Viewpoint, cells: number | undefined): View {
-  const { distance, unit, rows, sse, iterations, converged, stop, tol, scores } = model;
-  const clusters = model.clusters.map((cluster) => placed(cluster, viewpoint));
+  const { distance, unit, rows, minimize, cost, limits, covered, sse, iterations, converged, stop, tol, scores } =
+    model;
+  const figures = { distance, unit, rows, minimize, cost, limits, covered, sse, iterations, converged, stop, tol };
+  const clusters = model.clusters.map((cluster) => placed(cluster, model, viewpoint));
   const stretch = viewpoint.stretchOf(model);
-  return {
-    name,
-    distance,
-    stretch,
-    overlapping: viewpoint.plane?.kind === 'components',
-    unit,
-    rows,
-    sse,
-    iterations,
-    converged,
-    stop,
-    tol,
-    history,
-    scores,
-    clusters,
-    cells,
-  };
+  return { ...figures, name, stretch, overlapping: overlaps(model), history, scores, clusters, cells };
+}
+
+function candidatesOf({ candidates }: Subject, viewpoint: Viewpoint): Findings['candidates'] {
+  if (!candidates) return undefined;
+  const count = candidates[0].length;
+  const length = Math.min(count, MOST_CANDIDATES);
+  const pointAt = (row: number): Point => viewpoint.pointOf(candidates.map((column) => column[row]));
+  return { count, shown: Array.from({ length }, (_, at) => pointAt(Math.floor((at * count) / length))) };
 }
 
 async function spreadOf(space: Space): Promise<Findings['spread']> {
-  if (space.columns.length <= 2) return undefined;
+  if (space.columns.length <= 2 && !space.isMixed) return undefined;
   const { mean, deviations } = await space.moments();
   return { mean: mean.center, deviation: deviations };
 }
@@ -58,13 +57,13 @@ async function spreadOf(space: Space): Promise<Findings['spread']> {
 async function gatherFits(fits: readonly Shown[], spaces: readonly Space[] | undefined) {
   const models = fits.map(({ model }) => model);
   const viewpoint = chooseViewpoint(models, spaces ? [await sampleFor(spaces[0], 1)] : []);
-  const grids = viewpoint.plane?.kind === 'components' ? fits.length : 1;
+  const grids = models.some(overlaps) ? fits.length : 1;
   const cells: DensityCells[] = [];
   for (const [index, space] of spaces?.slice(0, grids).entries() ?? []) {
     cells.push(await viewpoint.cellsOf(space, models[index], shareOfCells(grids, models[index])));
   }
   const views = fits.map((fit, index) => viewOf(fit, viewpoint, spaces && index % grids));
-  return { plane: viewpoint.plane, spread: spaces && (await spreadOf(spaces[0])), cells, views };
+  return { viewpoint, spread: spaces && (await spreadOf(spaces[0])), cells, views };
 }
 
 /** The groups' spreads pooled, by the law of total variance. */
@@ -82,7 +81,7 @@ async function gatherSeries(subject: SeriesSubject): Promise<Gathered> {
   const shares = groups.map((group) => group.rows.used / used);
   const samples: Float64Array[][] = [];
   const spreads: NonNullable<Findings['spread']>[] = [];
-  for (const index of groups[0].columns.length > 2 ? groups.keys() : []) {
+  for (const index of overlaps(groups[0]) ? groups.keys() : []) {
     await subject.withSpace(index, async (space) => {
       samples.push(await sampleFor(space, shares[index]));
       spreads.push((await spreadOf(space)) as (typeof spreads)[number]);
@@ -98,17 +97,17 @@ async function gatherSeries(subject: SeriesSubject): Promise<Gathered> {
     viewOf({ name: model.key, model, history: subject.histories?.[index] }, viewpoint, index),
   );
   const spread = spreads.length > 0 ? pooledSpread(spreads, shares) : undefined;
-  return { kind: 'series', plane: viewpoint.plane, spread, cells, views, series: { by, rows } };
+  return { kind: 'series', viewpoint, spread, cells, views, series: { by, rows } };
 }
 
 /** A saved model may hold no more than its centres, and its figures belong to other rows. */
 async function onComparedRows(model: Model, { clusters }: ComparedModel, space: Space | undefined): Promise<Model> {
   const found = await space?.statistics(model.clusters);
-  const measured = model.clusters.map(({ xyz }, id): Cluster => {
+  const measured = model.clusters.map(({ xyz, border }, id): Cluster => {
     const { size = 0, weight = 0, sse = 0, radius = 0 } = found?.[id] ?? {};
-    return { ...clusters[id], xyz: model.distance === 'chord' ? xyz : undefined, size, weight, sse, radius };
+    return { ...clusters[id], xyz: model.distance === 'chord' ? xyz : undefined, border, size, weight, sse, radius };
   });
-  return { ...model, clusters: measured };
+  return { ...model, limits: undefined, clusters: measured };
 }
 
 async function gatherComparison({ result, models, names, spaces }: CompareSubject): Promise<Gathered> {
@@ -149,6 +148,17 @@ function defaultTitle(subject: Subject, source: string | undefined): string {
 }
 
 export async function gather(subject: Subject, { title, source, command, credit }: ReportOptions): Promise<Findings> {
-  const { columns } = firstModel(subject);
-  return { ...(await gatherKind(subject)), title: title ?? defaultTitle(subject, source), command, credit, columns };
+  const { columns, input } = firstModel(subject);
+  const { viewpoint, ...gathered } = await gatherKind(subject);
+  return {
+    ...gathered,
+    title: title ?? defaultTitle(subject, source),
+    command,
+    credit,
+    columns,
+    categories: input.categories?.map(({ column }) => column),
+    geoWeight: input.geoWeight,
+    plane: viewpoint.plane,
+    candidates: candidatesOf(subject, viewpoint),
+  };
 }

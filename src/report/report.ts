@@ -2,7 +2,7 @@
 import type { Box, Point } from '../borders/vector.js';
 import type { Iteration } from '../fit/lloyd.js';
 import type { Distance, StopRule } from '../options.js';
-import type { Cluster, CompareResult, RowCounts, Scores, Unit } from '../result.js';
+import type { Cluster, CompareResult, KmeansResult, RowCounts, Scores, Unit } from '../result.js';
 
 export type { Box, Point };
 
@@ -19,13 +19,15 @@ export interface DensityCells {
 
 export interface ViewCluster extends Omit<Cluster, 'subclusters'> {
   at: Point;
+  /** Kept only where the cluster goes by it. */
+  landmark?: string;
   /** An index into the palette. */
   color: number;
   subclusters?: ViewCluster[];
 }
 
 /** One fit: the only one, a k of a sweep, a group of a series, or a side of a comparison. */
-export interface View {
+export interface View extends Pick<KmeansResult, 'minimize' | 'cost' | 'limits' | 'covered'> {
   name: string;
   distance: Distance;
   /** What a unit of each axis counts for in the distance. */
@@ -47,8 +49,8 @@ export interface View {
 }
 
 export interface Plane {
-  /** One column, two columns, or the first two principal components of more. */
-  kind: 'histogram' | 'scatter' | 'components';
+  /** One column, two columns, or the first two principal components of more. Categories alone have `none`. */
+  kind: 'histogram' | 'scatter' | 'components' | 'none';
   axes: [string, string];
 }
 
@@ -59,12 +61,18 @@ export interface Findings {
   command: string;
   credit?: string;
   columns: string[];
+  /** The text columns that are clustered. */
+  categories?: string[];
+  /** The position's share, where other columns count too. */
+  geoWeight?: number;
   /** Absent for positions. */
   plane?: Plane;
   /** Each column over all rows, in the input's units. */
   spread?: { mean: number[]; deviation: number[] };
   cells: DensityCells[];
   views: View[];
+  /** The `count` sites that centres were chosen among. Of very many, an even selection is shown. */
+  candidates?: { count: number; shown: Point[] };
   sweep?: { suggested: number; reason: string; clear: boolean };
   series?: { by: string; rows: RowCounts };
   comparison?: Pick<CompareResult, 'unit' | 'pairs' | 'unmatched' | 'rows' | 'adjustedRand' | 'costs'>;

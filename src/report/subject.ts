@@ -41,7 +41,10 @@ export interface CompareSubject {
   spaces?: readonly [Space, Space];
 }
 
-export type Subject = FitSubject | SweepSubject | SeriesSubject | CompareSubject;
+export type Subject = (FitSubject | SweepSubject | SeriesSubject | CompareSubject) & {
+  /** The points of `--sites FILE`, one array per column. */
+  candidates?: readonly ArrayLike<number>[];
+};
 
 export interface ReportOptions {
   report?: string;

@@ -19,14 +19,35 @@ export interface Viewpoint {
 /** Values, not rows, so that wide data takes no longer. */
 const SAMPLE_VALUES = 400_000;
 
+/** Whether the clusters are told apart by more than a map or a chart of two axes can show. */
+export const overlaps = ({ input, columns }: Model): boolean =>
+  input.geoWeight !== undefined || input.categories !== undefined || columns.length > 2;
+
+/** `axes` are the columns across and up. */
+async function labelledCells(space: Space, { clusters }: Model, most: number, axes: Point): Promise<DensityCells> {
+  const { values, rows, pitch, labels } = await space.labelledGrid(clusters, most);
+  const [x, y] = axes.map((column) => values[column] ?? new Float64Array(rows.length));
+  return { x, y, rows, pitch: axes.map((column) => pitch[column] ?? 0) as Point, owners: Int32Array.from(labels) };
+}
+
 const MAP: Viewpoint = {
   pointOf: ([lat, lon]) => [lon, lat],
   stretchOf: () => [1, 1],
-  async cellsOf(space, _, most) {
+  async cellsOf(space, model, most) {
+    if (space.isMixed) return labelledCells(space, model, most, [1, 0]);
     const { values, rows, side } = await space.grid(most);
     const degrees = space.unit === 'km' ? side / KM_PER_DEGREE : side;
     return { x: values[1], y: values[0], rows, pitch: [degrees, degrees] };
   },
+};
+
+const NO_VALUES = new Float64Array();
+
+const NO_PLANE: Viewpoint = {
+  plane: { kind: 'none', axes: ['', ''] },
+  pointOf: () => [0, 0],
+  stretchOf: () => [1, 1],
+  cellsOf: async () => ({ x: NO_VALUES, y: NO_VALUES, rows: NO_VALUES, pitch: [0, 0] }),
 };
 
 function plainPlane([first, second]: readonly string[]): Viewpoint {
@@ -38,6 +59,7 @@ function plainPlane([first, second]: readonly string[]): Viewpoint {
     pointOf: ([x, y = 0]) => [x, y],
     stretchOf,
     async cellsOf(space, model, most) {
+      if (space.isMixed) return labelledCells(space, model, most, [0, 1]);
       const { values, rows, side } = await space.grid(most);
       const [x, y = new Float64Array(rows.length)] = values;
       const [wide, tall] = stretchOf(model);
@@ -87,14 +109,15 @@ function componentsPlane({ columns, scaling }: Model, sample: Float64Array[]): V
 
 /** A sample that stands for `share` of all rows, one array per column; none where the view needs no sample. */
 export async function sampleFor(space: Space, share: number): Promise<Float64Array[]> {
-  const count = Math.ceil((share * SAMPLE_VALUES) / space.columns.length);
-  return space.columns.length > 2 ? (await space.sample(count, 0)).values : [];
+  if (space.recipe.kind === 'position' || space.columns.length <= 2) return [];
+  return (await space.sample(Math.ceil((share * SAMPLE_VALUES) / space.columns.length), 0)).values;
 }
 
 /** `samples` come from `sampleFor`. With none, the centres alone choose the components. */
 export function chooseViewpoint(models: readonly Model[], samples: readonly Float64Array[][]): Viewpoint {
   const [first] = models;
   if (first.input.kind === 'position') return MAP;
+  if (first.columns.length === 0) return NO_PLANE;
   if (first.columns.length <= 2) return plainPlane(first.columns);
   const pooled = first.columns.map((_, column) =>
     Float64Array.from(

@@ -3,7 +3,7 @@ import { findBorders } from '../../borders/borders.js';
 import { type Curve, type Sample, sampleCurve } from '../../borders/curves.js';
 import { Owners } from '../../borders/owners.js';
 import { Rule } from '../../borders/rule.js';
-import { combined, normalized, RADIANS, squaredGap, WORLD } from '../../borders/vector.js';
+import { combined, normalized, RADIANS, squaredGap, type Vector, WORLD } from '../../borders/vector.js';
 import type { Box, Findings, Point, View, ViewCluster } from '../report.js';
 
 export interface Border {
@@ -16,6 +16,7 @@ export interface Border {
 export const MOST_BORDERED = 1000;
 /** How far a drawn segment may stray from its curve, as a share of its length. */
 const STRAYING = 0.002;
+const CIRCLE_SIDES = 96;
 
 /** How far borders run on a plane: well past any view of the rows. */
 function groundOf(report: Findings, view: View): Box {
@@ -114,4 +115,16 @@ export function bordersOf(report: Findings, view: View, parent?: ViewCluster): B
     return { between, line: samplesOf(report, rule, curve).map(({ vector }) => rule.pointOf(vector)) };
   });
   return [...seam, ...borders];
+}
+
+/** The circle of the largest radius round a centre. */
+export function circleOf(report: Findings, view: View, index: number, radius: number): Point[] {
+  const { rule } = ownersFor(report, view);
+  const center = rule.vectorOf(view.clusters[index].at);
+  const [first, second] = rule.axesAt(center);
+  const length = rule.lengthOf(radius);
+  const at = (angle: number): Vector =>
+    rule.travel(center, combined(Math.cos(angle), first, Math.sin(angle), second), length);
+  if (rule.onSphere && length >= Math.PI) return [];
+  return Array.from({ length: CIRCLE_SIDES + 1 }, (_, side) => rule.pointOf(at((2 * Math.PI * side) / CIRCLE_SIDES)));
 }

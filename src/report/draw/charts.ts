@@ -1,10 +1,11 @@
 // The charts beside the maps. Each is one SVG element, made in a browser's document or a stand-in for it.
 import * as Plot from '@observablehq/plot';
-import { figure, shorten } from '../../text/format.js';
+import { figure } from '../../text/format.js';
+import { meanDistanceOf } from '../../text/results.js';
 import type { Report, SpeedUps, View } from '../report.js';
 import { PALETTE } from './palette.js';
 import { INK, PAPER, SOFT_INK } from './surface.js';
-import { compact, costUnit, lengthText, standardScores } from './wording.js';
+import { compact, costUnit, lengthText } from './wording.js';
 
 export type Chart = ReturnType<typeof Plot.plot>;
 
@@ -22,10 +23,8 @@ export interface Curve {
 }
 
 const [ACCENT, HIGHLIGHT] = PALETTE;
-const MOST_PROFILE_COLUMNS = 24;
-const MOST_PROFILE_CLUSTERS = 60;
 
-function chart(sheet: Sheet, ariaLabel: string, options: Plot.PlotOptions): Chart {
+export function chart(sheet: Sheet, ariaLabel: string, options: Plot.PlotOptions): Chart {
   return Plot.plot({
     marginLeft: 48,
     marginRight: 14,
@@ -48,8 +47,15 @@ function wholeAxis(label: string, [first, last]: number[], width: number): Plot.
 const VALUE_AXIS: Plot.ScaleOptions = { label: null, grid: true, tickSize: 0, ticks: 4, tickFormat: compact };
 
 export function sweepCurves({ views }: Report): Curve[] {
+  const [{ unit }] = views;
   const curves: Curve[] = [
-    { title: `Cost${costUnit(views[0].unit)}`, hint: 'look for the elbow', fromZero: true, of: (view) => view.sse },
+    { title: `Cost${costUnit(views[0])}`, hint: 'look for the elbow', fromZero: true, of: (view) => view.cost },
+    {
+      title: `Mean distance${unit === 'none' ? '' : ` (${unit})`}`,
+      hint: 'from a row to its centre',
+      fromZero: true,
+      of: (view) => meanDistanceOf(view.clusters),
+    },
     { title: 'Silhouette', hint: 'higher is better', of: (view) => view.scores?.silhouette },
     { title: 'Calinski-Harabasz', hint: 'higher is better', of: (view) => view.scores?.calinskiHarabasz },
     { title: 'Davies-Bouldin', hint: 'lower is better', of: (view) => view.scores?.daviesBouldin },
@@ -104,84 +110,6 @@ export function convergenceChart(sheet: Sheet, { history, stop, tol, unit, sse, 
       Plot.text(tolerance, { y: (value) => value, text: () => 'tolerance', frameAnchor: 'left', dx: 4, dy: -8 }),
       Plot.line(points, { x: 'x', y: 'y', stroke: ACCENT, strokeWidth: 1.8 }),
       Plot.dot(points.length <= 40 ? points : [], { x: 'x', y: 'y', fill: ACCENT, r: 2.6 }),
-    ],
-  });
-}
-
-/** The columns on which the centres differ most, in the input's order, and the clusters that fit. */
-export function profileExtent(report: Report, view: View): { columns: number[]; clusters: number; height: number } {
-  const scores = view.clusters.map((cluster) => standardScores(report, cluster));
-  const reach = report.columns.map((_, column) => scores.reduce((sum, row) => sum + row[column] ** 2, 0));
-  const columns = [...reach.keys()]
-    .sort((a, b) => reach[b] - reach[a])
-    .slice(0, MOST_PROFILE_COLUMNS)
-    .sort((a, b) => a - b);
-  return { columns, clusters: Math.min(MOST_PROFILE_CLUSTERS, view.clusters.length), height: 26 * columns.length + 44 };
-}
-
-export function profileCaption(report: Report, view: View): string {
-  const { columns, clusters } = profileExtent(report, view);
-  const parts = [
-    'Each centre in the input’s units. Red is above the mean of all rows, blue below; full colour is 2 standard deviations.',
-  ];
-  if (columns.length < report.columns.length)
-    parts.push(`These ${columns.length} columns set the clusters apart most.`);
-  if (clusters < view.clusters.length) parts.push(`The first ${clusters} clusters are shown.`);
-  return parts.join(' ');
-}
-
-/** Every centre on every column, coloured by how far it lies from the mean. */
-export function profileChart(sheet: Sheet, report: Report, view: View, chosen?: number): Chart {
-  const { columns, clusters } = profileExtent(report, view);
-  const shown = view.clusters.slice(0, clusters);
-  const cells = shown.flatMap((cluster, index) => {
-    const scores = standardScores(report, cluster);
-    const opacity = chosen === undefined || chosen === index ? 1 : 0.25;
-    return columns.map((column) => ({
-      id: cluster.id,
-      column,
-      score: scores[column],
-      value: cluster.center[column],
-      opacity,
-    }));
-  });
-  const nameOf = (column: number) => shorten(report.columns[column], 20);
-  const marginLeft = 16 + 6.2 * Math.max(...columns.map((column) => nameOf(column).length));
-  const cellWidth = (sheet.width - marginLeft) / clusters;
-  const at = { x: 'id', y: 'column', opacity: 'opacity' };
-  type Cell = (typeof cells)[number];
-  return chart(sheet, 'Profile of the centres', {
-    marginLeft,
-    marginRight: 2,
-    marginTop: 40,
-    marginBottom: 4,
-    padding: 0,
-    x: { type: 'band', axis: 'top', label: null, tickSize: 0, tickPadding: 22 },
-    y: { type: 'band', label: null, tickSize: 0, tickFormat: nameOf },
-    color: {
-      type: 'linear',
-      domain: [-2, 0, 2],
-      range: ['#2a62ab', '#f5f5f3', '#b8323f'],
-      clamp: true,
-      interpolate: 'lab',
-    },
-    opacity: { type: 'identity' },
-    marks: [
-      Plot.cell(cells, { ...at, fill: 'score', inset: 1, rx: 2 }),
-      ...shown.map(({ id, color }) =>
-        Plot.dot([id], { x: (each) => each, frameAnchor: 'top', dy: -11, r: 5, fill: PALETTE[color] }),
-      ),
-      ...[false, true].map((deep) =>
-        Plot.text(
-          cells.filter(({ score }) => cellWidth >= 36 && Math.abs(score) > 1.35 === deep),
-          {
-            ...at,
-            text: ({ value }: Cell) =>
-              Math.abs(value) < 1e4 ? figure(value, Math.abs(value) < 1 ? 2 : 3) : compact(value),
-            fill: deep ? PAPER : INK,
-          },
-        ),
-      ),
     ],
   });
 }

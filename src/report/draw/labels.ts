@@ -2,7 +2,7 @@
 import type { Basemap, Box, Point } from '../report.js';
 import { inkOn } from './palette.js';
 import type { Marker } from './scene.js';
-import { INK, PAPER, SOFT_INK, type Surface, type TextStyle, traceDisc } from './surface.js';
+import { INK, PAPER, type Pen, SOFT_INK, type Surface, type TextStyle, traceDisc, tracePolyline } from './surface.js';
 import { inside, type Viewport } from './viewport.js';
 
 const NAME: TextStyle = { size: 12.5, bold: true, halo: true };
@@ -66,9 +66,11 @@ export function drawBadge(surface: Surface, marker: Omit<Marker, 'at'>, pixel: P
   const color = faded ? '#9aa1ac' : marker.color;
   const style: TextStyle = { size: 1.12 * radius, bold: true, anchor: 'middle' };
   const widening = tag ? Math.max(0, surface.measure(tag, style) / 2 - 0.76 * radius) : 0;
-  const fillPill = (size: number, fill: string) =>
+  const fillShape = (size: number, fill: string) =>
     surface.path(
       (pen) => {
+        if (shape === 'square')
+          return pen.rect(pixel[0] - size - widening, pixel[1] - size, 2 * (size + widening), 2 * size);
         pen.moveTo(pixel[0] + widening, pixel[1] - size);
         pen.arc(pixel[0] + widening, pixel[1], size, -Math.PI / 2, Math.PI / 2);
         pen.arc(pixel[0] - widening, pixel[1], size, Math.PI / 2, 1.5 * Math.PI);
@@ -77,10 +79,29 @@ export function drawBadge(surface: Surface, marker: Omit<Marker, 'at'>, pixel: P
       { fill },
     );
   const rim = Math.min(1.5, radius / 2.5);
-  if (!faded) fillPill(radius + rim + 0.9, INK);
-  fillPill(radius + rim, shape === 'ring' ? color : PAPER);
-  fillPill(shape === 'ring' ? radius - rim : radius, shape === 'ring' ? PAPER : color);
+  if (!faded) fillShape(radius + rim + 0.9, INK);
+  fillShape(radius + rim, shape === 'ring' ? color : PAPER);
+  fillShape(shape === 'ring' ? radius - rim : radius, shape === 'ring' ? PAPER : color);
   if (tag) surface.text(tag, pixel, { ...style, color: shape === 'ring' ? INK : faded ? PAPER : inkOn(color) });
+}
+
+/** Small hollow diamonds, which shrink as they crowd. */
+export function drawUnusedSites(surface: Surface, viewport: Viewport, sites: readonly Point[]): void {
+  const pixels = sites.map(viewport.project).filter((pixel): pixel is Point => !!pixel && inside(viewport.area, pixel));
+  if (pixels.length === 0) return;
+  const size = Math.min(4, Math.max(1.6, Math.sqrt((viewport.width * viewport.height) / pixels.length) / 12));
+  const trace = (pen: Pen): void => {
+    for (const [x, y] of pixels) {
+      tracePolyline(pen, [
+        [x, y - size],
+        [x + size, y],
+        [x, y + size],
+        [x - size, y],
+      ]);
+      pen.closePath();
+    }
+  };
+  surface.path(trace, { fill: PAPER, stroke: INK, width: size / 4, opacity: 0.85 });
 }
 
 /** Draws the markers, and returns the names that it found room for. */
@@ -108,6 +129,9 @@ export function drawMarkers(
       },
       { fill: INK },
     );
+    for (const { marker, pixel } of visible) {
+      if (marker.shape === 'square') drawBadge(surface, { ...marker, tag: undefined }, pixel, 2.5);
+    }
     return new Set();
   }
 
@@ -120,7 +144,8 @@ export function drawMarkers(
       return { marker, pixel, radius, layer: 1 };
     }
     const around = numbered && marker.shape === 'ring';
-    const radius = around ? full + 4.5 : crowded || marker.faded ? Math.min(2, roomEach / 25) : 2.8;
+    const small = marker.shape === 'square' ? 3.5 : crowded || marker.faded ? Math.min(2, roomEach / 25) : 2.8;
+    const radius = around ? full + 4.5 : small;
     if (crowded) room.take(boxAround(pixel, radius + 1));
     return {
       marker: { ...marker, tag: undefined },

@@ -4,7 +4,7 @@ import type { Point, Report } from '../report.js';
 import { drawBasemap, labelGraticule } from './basemap.js';
 import { paintDensity, type Shading } from './density.js';
 import { drawKeys } from './keys.js';
-import { drawMarkers, drawTowns, FreeSpace } from './labels.js';
+import { drawMarkers, drawTowns, drawUnusedSites, FreeSpace } from './labels.js';
 import { shade } from './palette.js';
 import { drawPlane } from './plane.js';
 import type { Scene } from './scene.js';
@@ -52,7 +52,11 @@ function traceArrows(pen: Pen, viewport: Viewport, line: Point[]): void {
   }
 }
 
-function drawLines(surface: Surface, viewport: Viewport, { borders, links }: Scene): void {
+function drawLines(surface: Surface, viewport: Viewport, { borders, links, circles = [] }: Scene): void {
+  for (const { line, color } of circles) {
+    const style = { stroke: shade(color, 0.35).formatHex(), width: circles.length > 100 ? 0.7 : 1.3, opacity: 0.8 };
+    surface.path((pen) => viewport.trace([line], pen), style);
+  }
   for (const { lines, dashed } of borders) {
     const width = lines.length > 200 ? 0.6 : 1;
     if (!dashed) surface.path((pen) => viewport.trace(lines, pen), { stroke: PAPER, width: 2.6 * width, opacity: 0.6 });
@@ -86,6 +90,7 @@ export function drawPanel(
   const drawContent = () => {
     if (painted) surface.image(painted.pixels);
     drawLines(surface, marked, scene);
+    if (!options.bare) drawUnusedSites(surface, marked, scene.unusedSites ?? []);
     const markers = options.bare ? scene.markers.map((marker) => ({ ...marker, name: undefined })) : scene.markers;
     return drawMarkers(surface, marked, markers, room);
   };

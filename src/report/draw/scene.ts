@@ -1,15 +1,15 @@
 // What a panel shows, whatever its size, projection or surface.
 import type { DensityCells, Point, Report, View, ViewCluster } from '../report.js';
-import { bordersOf, ownersFor } from './borders.js';
+import { bordersOf, circleOf, MOST_BORDERED, ownersFor } from './borders.js';
 import type { Density } from './density.js';
 import { PALETTE } from './palette.js';
-import { lengthText, shortPlace } from './wording.js';
+import { lengthText, shortName } from './wording.js';
 
 export interface Marker {
   at: Point;
   color: string;
-  /** `ring` is the second model of a comparison; `dot` is a subcluster or an earlier or later group. */
-  shape: 'disc' | 'ring' | 'dot';
+  /** `square` is a fixed centre; `ring` is the second model of a comparison; `dot` is a subcluster or an earlier or later group. */
+  shape: 'disc' | 'square' | 'ring' | 'dot';
   tag?: string;
   name?: string;
   faded?: boolean;
@@ -22,12 +22,17 @@ export interface Scene {
   borders: { lines: Point[][]; dashed?: boolean }[];
   links: { line: Point[]; color: string; faded?: boolean; directed?: boolean }[];
   markers: Marker[];
+  /** Of the largest radius. */
+  circles?: { line: Point[]; color: string }[];
+  unusedSites?: Point[];
 }
 
 /** A longer track is a faint line with no marks, or it would bury the rows. */
 const MOST_MARKED_GROUPS = 40;
 
 export const colorOf = ({ color }: ViewCluster): string => PALETTE[color];
+
+export const shapeOf = ({ fixed }: ViewCluster): Marker['shape'] => (fixed ? 'square' : 'disc');
 
 /** Remembers a view's result: the page asks again at every choice. */
 function perView<T>(make: (report: Report, view: View) => T): (report: Report, view: View) => T {
@@ -51,6 +56,20 @@ const bordersIn = perView((report, view) => bordersOf(report, view));
 const subbordersIn = perView((report, view) =>
   view.clusters.map((cluster) => (cluster.subclusters ? bordersOf(report, view, cluster).map(({ line }) => line) : [])),
 );
+const circlesIn = perView((report, view) => {
+  const radius = view.limits?.maxRadius;
+  const drawable = !view.overlapping && report.plane?.kind !== 'histogram' && view.clusters.length <= MOST_BORDERED;
+  if (radius === undefined || !drawable) return [];
+  return view.clusters.map((cluster, index) => ({
+    line: circleOf(report, view, index, radius),
+    color: colorOf(cluster),
+  }));
+});
+const unusedSitesIn = perView(({ candidates }, { clusters }) => {
+  const key = (point: Point): string => `${point.map((value) => value.toPrecision(9))}`;
+  const chosen = new Set(clusters.map(({ at }) => key(at)));
+  return candidates?.shown.filter((point) => !chosen.has(key(point)));
+});
 
 function densityOf(report: Report, view: View, chosen: number | undefined): Density | undefined {
   const cells = cellsOf(report, view);
@@ -72,8 +91,16 @@ function densityOf(report: Report, view: View, chosen: number | undefined): Dens
 
 function markerOf(cluster: ViewCluster, choice: number, chosen: number | undefined): Marker {
   const faded = chosen !== undefined && chosen !== choice;
-  const name = faded ? undefined : shortPlace(cluster);
-  return { at: cluster.at, color: colorOf(cluster), shape: 'disc', tag: `${cluster.id}`, name, faded, choice };
+  const name = faded ? undefined : shortName(cluster);
+  return {
+    at: cluster.at,
+    color: colorOf(cluster),
+    shape: shapeOf(cluster),
+    tag: `${cluster.id}`,
+    name,
+    faded,
+    choice,
+  };
 }
 
 /** One fit. `chosen` indexes the cluster to isolate and, if it has subclusters, to open. */
@@ -94,6 +121,8 @@ export function clusterScene(report: Report, view: View, chosen?: number): Scene
     borders: [{ lines: subborders.flat(), dashed: true }, { lines: borders.map(({ line }) => line) }],
     links: [],
     markers,
+    circles: circlesIn(report, view).filter((_, index) => opened(index)),
+    unusedSites: unusedSitesIn(report, view),
   };
 }
 

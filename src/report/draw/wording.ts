@@ -1,8 +1,10 @@
 // The sentences and figures that the page and the picture share.
 
 import type { Unit } from '../../result.js';
-import { counted, figure, grouped, percent } from '../../text/format.js';
+import { counted, figure, grouped, percent, shorten } from '../../text/format.js';
+import { type Costed, costUnitOf, limitPhrases, meanDistanceOf, shareText } from '../../text/results.js';
 import type { Findings, View, ViewCluster } from '../report.js';
+import { strengthOf, type Trait, traitsOf } from './traits.js';
 
 const DISTANCES = {
   'great-circle': 'great-circle distance',
@@ -16,9 +18,7 @@ export function lengthText(value: number, unit: Unit): string {
   return figure(value, 3) + (unit === 'deg' ? '°' : '');
 }
 
-export function costUnit(unit: Unit): string {
-  return unit === 'none' ? '' : ` (${unit}²)`;
-}
+export const costUnit = (costed: Costed): string => (costUnitOf(costed) ? ` (${costUnitOf(costed)})` : '');
 
 /** As in 950, 12.4k or 3.1M. */
 export function compact(value: number): string {
@@ -40,39 +40,84 @@ export function centerText({ plane, columns }: Findings, { center, radius }: Vie
   return `${degreesText(center[0], 'NS', decimals)} ${degreesText(center[1], 'EW', decimals)}`;
 }
 
-/** How many standard deviations each of a centre's columns lies from the mean of all rows. */
-export function standardScores({ spread }: Findings, { center }: ViewCluster): number[] {
-  return center.map((value, at) => (spread?.deviation[at] ? (value - spread.mean[at]) / spread.deviation[at] : 0));
+/** As in "high MAXSIZE, carrier AA 92%". */
+export function traitsText(report: Findings, cluster: ViewCluster, view: View): string {
+  const phrase = ({ name, isShare, of, score }: Trait): string =>
+    isShare ? `${name} ${shareText(of(cluster))}` : `${score(cluster) > 0 ? 'high' : 'low'} ${name}`;
+  const striking = traitsOf(report, view)
+    .filter((trait) => strengthOf(trait, cluster) >= 0.25)
+    .sort((a, b) => strengthOf(b, cluster) - strengthOf(a, cluster));
+  return striking.slice(0, 2).map(phrase).join(', ') || 'near the mean';
 }
 
-/** A place, or what most sets the cluster apart. */
+/** A site's name, a town, or what most sets the cluster apart. */
 export function nameOf(report: Findings, cluster: ViewCluster, view: View): string {
-  if (cluster.place) return cluster.place;
-  if (report.plane?.kind !== 'components') return centerText(report, cluster, view);
-  if (!report.spread) return `Cluster ${cluster.id}`;
-  const scores = standardScores(report, cluster);
-  const striking = [...scores.keys()]
-    .sort((a, b) => Math.abs(scores[b]) - Math.abs(scores[a]))
-    .filter((column) => Math.abs(scores[column]) >= 0.25)
-    .slice(0, 2);
-  return striking.map((at) => `${scores[at] > 0 ? 'high' : 'low'} ${report.columns[at]}`).join(', ') || 'near the mean';
+  const name = cluster.site?.name || cluster.landmark || cluster.place;
+  if (name) return name;
+  if (!view.overlapping) return centerText(report, cluster, view);
+  return report.spread ? traitsText(report, cluster, view) : `Cluster ${cluster.id}`;
 }
 
-/** The town alone, for a map: "Lakewood" of "Lakewood, NJ 08701", and "near Hilo" of "60 km SW of Hilo, HI". */
-export function shortPlace({ place }: ViewCluster): string | undefined {
-  const [, km, bearing, town] = place?.match(/^(?:([\d,]+) km (\w+) of )?([^,]*)/) ?? [];
+/** For a map: a site's name, or the town alone, as "Lakewood" of "Lakewood, NJ 08701" and "near Hilo" of "60 km SW of Hilo, HI". */
+export function shortName({ site, landmark, place }: ViewCluster): string | undefined {
+  if (site?.name) return shorten(site.name, 28);
+  const [, km, bearing, town] = (landmark ?? place)?.match(/^(?:([\d,]+) km (\w+) of )?([^,]*)/) ?? [];
   if (!km) return town;
   const distance = Number(km.replaceAll(',', ''));
   return distance <= 100 ? `near ${town}` : `${distance > 400 ? `${km} km ` : ''}${bearing} of ${town}`;
+}
+
+/** The line under a cluster's name. */
+export function detailOf(report: Findings, cluster: ViewCluster, view: View): string {
+  const { size, load, meanDistance, subclusters } = cluster;
+  const loaded = load !== undefined && view.clusters.some((each) => each.load !== each.size);
+  return [
+    counted(size, 'row'),
+    loaded ? `load ${compact(load)}` : shareOf(view, cluster),
+    meanDistance !== undefined && `mean ${lengthText(meanDistance, view.unit)}`,
+    subclusters && counted(subclusters.length, 'subcluster'),
+  ]
+    .filter(Boolean)
+    .join(' · ');
+}
+
+/** What the marks of sites and limits mean. Empty where there are none. */
+export function keyOf({ candidates, plane }: Findings, { clusters, limits, unit, overlapping }: View): string {
+  const some = candidates && candidates.shown.length < candidates.count;
+  const which = some ? `${grouped(candidates.shown.length)} of the ${grouped(candidates.count)}` : 'the';
+  const circled = limits?.maxRadius !== undefined && !overlapping && plane?.kind !== 'histogram';
+  return [
+    clusters.some(({ fixed }) => fixed) && 'Squares are fixed centres.',
+    clusters.some(({ site, fixed }) => site && !fixed) && 'Discs are chosen sites.',
+    candidates && `Small diamonds are ${which} unused sites.`,
+    circled && `Circles have a radius of ${lengthText(limits.maxRadius as number, unit)}.`,
+    overlapping && !plane && 'Clusters overlap, so there are no borders: a spot has the colour of most of its rows.',
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 export function shareOf(view: View, { size }: ViewCluster): string {
   return percent(size / (view.clusters.reduce((sum, cluster) => sum + cluster.size, 0) || 1));
 }
 
-export function distanceText({ plane, columns }: Findings, view: View): string {
-  if (plane) return counted(columns.length, 'column');
+export function distanceText({ plane, columns, categories = [], geoWeight }: Findings, view: View): string {
+  const count = columns.length + categories.length;
+  if (geoWeight !== undefined) return `position (geo weight ${geoWeight}) and ${counted(count - 2, 'column')}`;
+  if (plane) return counted(count, 'column') + (view.distance === 'cosine' ? `, ${DISTANCES.cosine}` : '');
   return DISTANCES[view.distance] + (view.distance === 'euclidean' ? ' in degrees' : '');
+}
+
+/** The objective and limits. Those figures that differ from view to view are given only where there is one. */
+function planningPhrases({ views, kind }: Findings): string[] {
+  const [{ minimize, clusters, limits, covered, unit }] = views;
+  const mean = views.length === 1 ? meanDistanceOf(clusters) : undefined;
+  const met = { limits, covered: views.length === 1 ? covered : limits?.cover };
+  return [
+    ...(minimize === 'distance' ? ['least total distance'] : []),
+    ...(kind === 'predict' ? [] : limitPhrases(met, (length) => lengthText(length, unit))),
+    ...(mean === undefined ? [] : [`mean distance ${lengthText(mean, unit)}`]),
+  ];
 }
 
 /** The line under the title. */
@@ -91,7 +136,7 @@ export function summaryOf(report: Findings): string {
   const parts = [counted(used, 'row') + (series ? ` in ${counted(views.length, 'group')}` : '')];
   if (report.kind === 'predict') parts[0] += ' assigned to a saved model';
   if (first.clusters.some(({ size, weight }) => size !== weight)) parts.push('weighted');
-  parts.push(distanceText(report, first));
+  parts.push(distanceText(report, first), ...planningPhrases(report));
   if (report.sweep)
     parts.push(`k from ${first.clusters.length} to ${grouped(views[views.length - 1].clusters.length)}`);
   return parts.join(' · ');

@@ -2,17 +2,10 @@
 
 import type { RowCounts } from '../../result.js';
 import { counted, figure, grouped, shorten } from '../../text/format.js';
-import {
-  type Chart,
-  convergenceChart,
-  profileCaption,
-  profileChart,
-  profileExtent,
-  type Sheet,
-  sweepChart,
-  sweepCurves,
-} from '../draw/charts.js';
-import { costUnit, suggestionOf } from '../draw/wording.js';
+import { coveredText, meanDistanceOf } from '../../text/results.js';
+import { type Chart, convergenceChart, type Sheet, sweepChart, sweepCurves } from '../draw/charts.js';
+import { profileCaption, profileChart, profileExtent } from '../draw/profile.js';
+import { costUnit, lengthText, suggestionOf } from '../draw/wording.js';
 import type { Report, View } from '../report.js';
 import type { Choice } from './choice.js';
 import { button, card, element, onWidth } from './dom.js';
@@ -104,10 +97,10 @@ export function profileCard(report: Report, choice: Choice): HTMLElement {
 
 export function convergenceCard(choice: Choice): HTMLElement {
   const caption = liveText(choice, () => {
-    const { converged, iterations, stop, unit } = choice.view;
+    const { converged, iterations, stop } = choice.view;
     const outcome = `${converged ? 'Converged' : 'Stopped before converging'} after ${counted(iterations, 'iteration')} over all rows.`;
 
-    return `${outcome} Shown is ${stop === 'cost' ? `the cost${costUnit(unit)}` : MOVEMENTS[stop]}.`;
+    return `${outcome} Shown is ${stop === 'cost' ? `the cost${costUnit(choice.view)}` : MOVEMENTS[stop]}.`;
   });
   const chart = liveChart(choice, (sheet) =>
     choice.view.history.length > 0 ? convergenceChart({ ...sheet, height: 170 }, choice.view) : undefined,
@@ -125,17 +118,24 @@ function comparisonFigures({ rows, costs, unit, unmatched }: NonNullable<Report[
   const figures = rows ? rowFigures(rows) : [];
   for (const side of ['a', 'b'] as const) {
     const name = side.toUpperCase();
-    if (costs) figures.push([`Cost${costUnit(unit)} of ${name}`, figure(costs[side], 6)]);
+    if (costs) figures.push([`Cost${costUnit({ unit })} of ${name}`, figure(costs[side], 6)]);
     figures.push([`Centres of ${name} with no pair`, shorten(unmatched[side].join(', '), 60) || 'none']);
   }
   return figures;
 }
 
-function fitFigures({ series, views }: Report, { rows, name, unit, sse }: View): Figure[] {
+function fitFigures({ series, views }: Report, view: View): Figure[] {
+  const { rows, name, unit, cost, covered, limits } = view;
   const figures = rowFigures(series?.rows ?? rows);
   const within = series ? ` in ${name}` : views.length > 1 ? ` at ${name}` : '';
   if (series) figures.push([`Rows used${within}`, grouped(rows.used)]);
-  return [...figures, [`Cost${costUnit(unit)}${within}`, figure(sse, 6)]];
+  figures.push([`Cost${costUnit(view)}${within}`, figure(cost, 6)]);
+  const mean = meanDistanceOf(view.clusters);
+  if (mean !== undefined) figures.push([`Mean distance${within}`, lengthText(mean, unit)]);
+  if (covered !== undefined && limits?.maxRadius !== undefined) {
+    figures.push([`Within ${lengthText(limits.maxRadius, unit)}`, coveredText(covered)]);
+  }
+  return figures;
 }
 
 export function countsCard(report: Report, choice: Choice): HTMLElement {

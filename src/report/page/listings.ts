@@ -1,5 +1,6 @@
 // The columns of the cluster table and of the table of pairs.
 import { counted, figure, grouped } from '../../text/format.js';
+import { commonestText } from '../../text/results.js';
 import { inkOn } from '../draw/palette.js';
 import { colorOf } from '../draw/scene.js';
 import { centerText, compact, costUnit, lengthText, nameOf, shareOf } from '../draw/wording.js';
@@ -16,6 +17,7 @@ type Pair = NonNullable<Report['comparison']>['pairs'][number];
 
 function badge(cluster: ViewCluster, tag: string, hollow = false): HTMLElement {
   const made = element('span', { class: hollow ? 'badge hollow' : 'badge' }, tag);
+  if (cluster.fixed) made.style.borderRadius = '2px';
   made.style.setProperty('--color', colorOf(cluster));
   if (!hollow) made.style.color = inkOn(colorOf(cluster));
   return made;
@@ -26,53 +28,97 @@ function twoLines(first: string, second: string | undefined): HTMLElement {
 }
 
 function described(report: Report, cluster: ViewCluster, view: View): HTMLElement {
-  return twoLines(nameOf(report, cluster, view), cluster.place && centerText(report, cluster, view));
+  const name = nameOf(report, cluster, view);
+  if (report.plane) return twoLines(name, undefined);
+  const where = cluster.site?.name ? cluster.place : centerText(report, cluster, view);
+  return twoLines(name, cluster.fixed ? `Fixed · ${where}` : where);
+}
+
+/** More columns than this are left to the profile chart. */
+const MOST_LISTED_COLUMNS = 6;
+
+type Columns = TableColumn<ClusterRow>[];
+
+/** A column of numbers, unless no cluster has one. */
+function measure(
+  { clusters }: View,
+  heading: string,
+  of: (cluster: ViewCluster) => number | undefined,
+  text: (value: number) => string,
+  minor = true,
+): Columns {
+  if (clusters.every((cluster) => of(cluster) === undefined)) return [];
+  const content = (value: number | undefined): string => (value === undefined ? '–' : text(value));
+  const value = ({ cluster }: ClusterRow): number => of(cluster) ?? -Number.MAX_VALUE;
+  return [{ heading, minor, value, content: ({ cluster }) => content(of(cluster)) }];
+}
+
+const textColumn = (heading: string, of: (cluster: ViewCluster) => string): TableColumn<ClusterRow> => ({
+  heading,
+  value: ({ cluster }) => of(cluster),
+  content: ({ cluster }) => of(cluster),
+});
+
+function centerColumns(report: Report, view: View): Columns {
+  const { plane, columns, categories = [] } = report;
+  const name: TableColumn<ClusterRow> = {
+    ...textColumn(plane ? 'Stands out by' : 'Centre', (cluster) => nameOf(report, cluster, view)),
+    content: ({ cluster }) => described(report, cluster, view),
+  };
+  const named = plane && view.clusters.some(({ site }) => site?.name);
+  const listed = plane ? (columns.length <= 2 ? [...columns.keys()] : []) : [...columns.keys()].slice(2);
+  return [
+    ...(named ? [textColumn('Site', ({ site }) => site?.name ?? '')] : !plane || columns.length > 2 ? [name] : []),
+    ...listed
+      .slice(0, MOST_LISTED_COLUMNS)
+      .flatMap((at) => measure(view, columns[at], ({ center }) => center[at], figure, !plane)),
+    ...categories.map((column) => textColumn(column, (cluster) => commonestText(cluster.categories?.[column], 2))),
+  ];
+}
+
+function summaryColumns(view: View): Columns {
+  return Object.keys(view.clusters[0].summary ?? {}).flatMap((item) => {
+    const isTime = view.clusters.some(({ summary }) => typeof summary?.[item] === 'string');
+    if (isTime) return textColumn(item, ({ summary }) => `${summary?.[item] ?? '–'}`);
+    const of = ({ summary }: ViewCluster) => (summary?.[item] ?? undefined) as number | undefined;
+    return measure(view, item, of, (value) => figure(value, 5), false);
+  });
+}
+
+function costOf({ minimize, distance }: View, { sse, meanDistance = 0, weight }: ViewCluster): number {
+  if (minimize === 'distance') return meanDistance * weight;
+  return distance === 'cosine' ? sse / 2 : sse;
 }
 
 export function clusterListing(report: Report, view: View): Listing<ClusterRow> {
-  const measure = (
-    heading: string,
-    of: (cluster: ViewCluster) => number,
-    text: (value: number) => string,
-    minor = true,
-  ) => ({
-    heading,
-    minor,
-    value: ({ cluster }: ClusterRow) => of(cluster),
-    content: ({ cluster }: ClusterRow) => text(of(cluster)),
-  });
   const length = (value: number) => lengthText(value, view.unit);
-  const columns: TableColumn<ClusterRow>[] = [
+  const amount = (value: number) => figure(value, 5);
+  const weighted = view.clusters.some(({ size, weight }) => size !== weight);
+  const columns: Columns = [
     { heading: 'Id', value: ({ cluster }) => cluster.id, content: ({ cluster, tag }) => badge(cluster, tag) },
+    ...centerColumns(report, view),
+    {
+      heading: 'Rows',
+      value: ({ cluster }) => cluster.size,
+      content: ({ cluster }) => twoLines(grouped(cluster.size), shareOf(view, cluster)),
+    },
+    ...(weighted ? measure(view, 'Weight', ({ weight }) => weight, compact) : []),
+    ...measure(view, 'Load', ({ load }) => load, amount, false),
+    ...measure(view, 'Capacity', ({ capacity }) => capacity, amount),
+    ...(report.series
+      ? measure(
+          view,
+          'Moved',
+          ({ moved }) => moved ?? -1,
+          (moved) => (moved < 0 ? '–' : length(moved)),
+          false,
+        )
+      : []),
+    ...measure(view, 'Mean distance', ({ meanDistance }) => meanDistance, length, false),
+    ...measure(view, 'Radius', ({ radius }) => radius, length, Boolean(report.series)),
+    ...measure(view, `Cost${costUnit(view)}`, (cluster) => costOf(view, cluster), compact),
+    ...summaryColumns(view),
   ];
-  if (report.plane && report.plane.kind !== 'components') {
-    columns.push(...report.columns.map((name, at) => measure(name, ({ center }) => center[at], figure, false)));
-  } else {
-    columns.push({
-      heading: report.plane ? 'Stands out by' : 'Centre',
-      value: ({ cluster }) => nameOf(report, cluster, view),
-      content: ({ cluster }) => described(report, cluster, view),
-    });
-  }
-  columns.push({
-    heading: 'Rows',
-    value: ({ cluster }) => cluster.size,
-    content: ({ cluster }) => twoLines(grouped(cluster.size), shareOf(view, cluster)),
-  });
-  if (view.clusters.some(({ size, weight }) => size !== weight))
-    columns.push(measure('Weight', ({ weight }) => weight, compact));
-  if (report.series) {
-    columns.push(
-      measure(
-        'Moved',
-        ({ moved }) => moved ?? -1,
-        (moved) => (moved < 0 ? '–' : length(moved)),
-        false,
-      ),
-    );
-  }
-  columns.push(measure('Radius', ({ radius }) => radius, length, Boolean(report.series)));
-  columns.push(measure(`Cost${costUnit(view.unit)}`, ({ sse }) => sse, compact));
   return {
     columns,
     rows: view.clusters.map((cluster) => ({ cluster, tag: `${cluster.id}` })),

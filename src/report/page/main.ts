@@ -8,6 +8,9 @@ import { clusterListing, pairListing } from './listings.js';
 import { comparisonPanels, fitPanel, overviewPanel } from './panels.js';
 import { linkedTable } from './table.js';
 
+/** A table with more columns goes under the map. */
+const MOST_COLUMNS_BESIDE = 7;
+
 async function readReport(): Promise<Report> {
   const text = atob(document.getElementById('report')?.textContent ?? '');
   const bytes = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
@@ -23,22 +26,30 @@ function sectionsOf(report: Report, choice: Choice): (HTMLElement | undefined)[]
   const { comparison, sweep, series, spread } = report;
   const beside = (table: HTMLElement) =>
     row('beside', card('listing', undefined, table), overviewPanel(report, choice));
+  const drawn = report.plane?.kind !== 'none';
   if (comparison) {
-    const { sides, both } = comparisonPanels(report, choice);
+    const panels = drawn && comparisonPanels(report, choice);
     const pairs = linkedTable(choice, 'Pairs of centres', () => pairListing(report, comparison));
     return [
-      row('even', ...sides),
-      row('split', both, beside(pairs)),
+      ...(panels
+        ? [row('even', ...panels.sides), row('split', panels.both, beside(pairs))]
+        : [card('wide', undefined, pairs)]),
       row('even', countsCard(report, choice), commandCard(report)),
     ];
   }
   const clusters = linkedTable(choice, 'Clusters', () => clusterListing(report, choice.view));
+  const narrow = clusterListing(report, choice.view).columns.length <= MOST_COLUMNS_BESIDE;
+  const profile = spread && profileCard(report, choice);
   const fitted = report.views.some(({ history }) => history.length > 0);
   return [
     sweep && sweepCard(report, choice, sweep),
     series && card('series', undefined, slider(report, choice)),
-    row('split', fitPanel(report, choice), beside(clusters)),
-    spread && profileCard(report, choice),
+    ...(drawn && narrow
+      ? [row('split', fitPanel(report, choice), beside(clusters)), profile]
+      : [
+          row('even', drawn && fitPanel(report, choice), overviewPanel(report, choice), profile),
+          card('wide', undefined, clusters),
+        ]),
     row('even', fitted && convergenceCard(choice), countsCard(report, choice), commandCard(report)),
   ];
 }

@@ -3,7 +3,7 @@ import { counted } from '../../text/format.js';
 import { flatBox, padded } from '../draw/bounds.js';
 import { cellsOf, clusterScene, ownersIn, pairScene, trackScene } from '../draw/scene.js';
 import { inside, overviewOf } from '../draw/viewport.js';
-import { distanceText, lengthText, nameOf, shareOf } from '../draw/wording.js';
+import { detailOf, distanceText, keyOf, lengthText, nameOf } from '../draw/wording.js';
 import type { Point, Report, View } from '../report.js';
 import { Camera } from './camera.js';
 import type { Choice } from './choice.js';
@@ -12,7 +12,7 @@ import { type Subject, Viewer } from './viewer.js';
 
 function describeCluster(report: Report, view: View, index: number): string {
   const cluster = view.clusters[index];
-  return `${cluster.id}: ${nameOf(report, cluster, view)}\n${counted(cluster.size, 'row')} · ${shareOf(view, cluster)}`;
+  return `${cluster.id}: ${nameOf(report, cluster, view)}\n${detailOf(report, cluster, view)}`;
 }
 
 function describePair({ comparison }: Report, index: number): string {
@@ -62,7 +62,8 @@ export function fitPanel(report: Report, choice: Choice): HTMLElement {
   let away = false;
   choice.watch(() => {
     const { chosen, view } = choice;
-    const hint = `Choose a cluster here or in the table to ${nested ? 'open its subclusters' : 'isolate it'}.`;
+    const hint =
+      `Choose a cluster here or in the table to ${nested ? 'open its subclusters' : 'isolate it'}. ${keyOf(report, view)}`.trim();
     status.textContent =
       chosen === undefined ? hint : `Cluster ${chosen}: ${counted(view.clusters[chosen].size, 'row')}`;
     for (const action of actions) action.hidden = chosen === undefined;

@@ -1,9 +1,9 @@
 // A picture's list of clusters.
-import { counted, grouped } from '../../text/format.js';
+import { grouped } from '../../text/format.js';
 import { drawBadge } from '../draw/labels.js';
-import { colorOf, type Marker } from '../draw/scene.js';
+import { colorOf, type Marker, shapeOf } from '../draw/scene.js';
 import { fitText, SOFT_INK, type Surface, type TextStyle } from '../draw/surface.js';
-import { lengthText, nameOf, shareOf } from '../draw/wording.js';
+import { detailOf, lengthText, nameOf, shortName, traitsText } from '../draw/wording.js';
 import type { Point, Report, View } from '../report.js';
 
 export interface Entry {
@@ -17,15 +17,16 @@ const NAME: TextStyle = { size: 12.5, bold: true };
 const DETAIL: TextStyle = { size: 11.5, color: SOFT_INK };
 
 export function clusterEntries(report: Report, view: View): Entry[] {
-  return view.clusters.map((cluster) => ({
-    badges: [{ color: colorOf(cluster), shape: 'disc', tag: `${cluster.id}` }],
-    name: nameOf(report, cluster, view),
-    detail: [
-      counted(cluster.size, 'row'),
-      shareOf(view, cluster),
-      ...(cluster.subclusters ? [counted(cluster.subclusters.length, 'subcluster')] : []),
-    ].join(' · '),
-  }));
+  return view.clusters.map((cluster) => {
+    const [name, detail] = [nameOf(report, cluster, view), detailOf(report, cluster, view)];
+    // Clusters that overlap on a map may share a town, so their traits are named too.
+    const mixed = view.overlapping && !report.plane;
+    return {
+      badges: [{ color: colorOf(cluster), shape: shapeOf(cluster), tag: `${cluster.id}` }],
+      name: mixed ? `${shortName(cluster)}: ${traitsText(report, cluster, view)}` : name,
+      detail,
+    };
+  });
 }
 
 export function pairEntries(report: Report): Entry[] {

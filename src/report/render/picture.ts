@@ -1,13 +1,14 @@
 // Lays out the picture of each kind of result.
 import { counted } from '../../text/format.js';
-import { profileCaption, profileChart, profileExtent, speedUpChart, sweepChart, sweepCurves } from '../draw/charts.js';
+import { speedUpChart, sweepChart, sweepCurves } from '../draw/charts.js';
 import { paintDensity, type Shading } from '../draw/density.js';
 import { KEYS_HEIGHT } from '../draw/keys.js';
 import { drawPanel, type PanelOptions } from '../draw/panel.js';
+import { profileCaption, profileChart, profileExtent } from '../draw/profile.js';
 import { clusterScene, pairScene, type Scene, trackScene } from '../draw/scene.js';
 import { fitText, SOFT_INK } from '../draw/surface.js';
 import { flatViewport, overviewOf } from '../draw/viewport.js';
-import { creditOf, distanceText, suggestionOf, summaryOf } from '../draw/wording.js';
+import { creditOf, distanceText, keyOf, suggestionOf, summaryOf, traitsText } from '../draw/wording.js';
 import type { Point, Report, SpeedUps, View } from '../report.js';
 import { clusterEntries, drawLegend, ENTRY_HEIGHT, type Entry, pairEntries } from './legend.js';
 import { BODY, HEADING, MARGIN, Sheet } from './sheet.js';
@@ -37,8 +38,16 @@ function addPanel(
   surface.at([x, sheet.y], () => drawPanel(surface, flatViewport(report, width, height), report, scene, options));
 }
 
+function addLegendRows(sheet: Sheet, entries: Entry[]): void {
+  const columns = entries.length % 4 !== 0 && entries.length % 3 === 0 && entries.length < 12 ? 3 : 4;
+  const rows = Math.min(entries.length > 24 ? 3 : 6, Math.ceil(entries.length / columns));
+  drawLegend(sheet.surface, entries, [MARGIN, sheet.y], sheet.inner, [columns, rows]);
+  sheet.y += rows * ENTRY_HEIGHT + 6;
+}
+
 /** The legend goes under a wide panel and beside any other. */
 function addMainPanel(sheet: Sheet, report: Report, scene: Scene, entries: Entry[]): void {
+  if (report.plane?.kind === 'none') return addLegendRows(sheet, entries);
   const overview = overviewOf(report);
   if (aspectOf(report) < 1.5 || overview) {
     const width = sheet.inner - SIDE_LEGEND - GAP;
@@ -58,10 +67,7 @@ function addMainPanel(sheet: Sheet, report: Report, scene: Scene, entries: Entry
   const height = heightFor(report, sheet.inner);
   addPanel(sheet, report, scene, MARGIN, [sheet.inner, height]);
   sheet.y += height + KEYS_HEIGHT + GAP / 2;
-  const columns = entries.length % 4 !== 0 && entries.length % 3 === 0 && entries.length < 12 ? 3 : 4;
-  const rows = Math.min(entries.length > 24 ? 3 : 6, Math.ceil(entries.length / columns));
-  drawLegend(sheet.surface, entries, [MARGIN, sheet.y], sheet.inner, [columns, rows]);
-  sheet.y += rows * ENTRY_HEIGHT + 6;
+  addLegendRows(sheet, entries);
 }
 
 /** One dot size and one range of shades for all panels, so that they can be compared. */
@@ -74,23 +80,17 @@ function sharedShading(report: Report, scenes: Scene[], [width, height]: Point):
   return { radius, most: Math.max(...densities.map((density) => paintDensity(viewport, density, 1, { radius }).most)) };
 }
 
-function addSmallPanels(
-  sheet: Sheet,
-  report: Report,
-  views: View[],
-  columns: number,
-  captionOf: (view: View) => string,
-) {
+function addSmallPanels(sheet: Sheet, report: Report, panels: { scene: Scene; caption: string }[], columns: number) {
   const width = Math.floor((sheet.inner - GAP * (columns - 1)) / columns);
   const size: Point = [width, heightFor(report, width)];
-  const scenes = views.map((view) => clusterScene(report, view));
+  const scenes = panels.map(({ scene }) => scene);
   const options = { bare: columns > 2, shading: sharedShading(report, scenes, size) };
-  for (let start = 0; start < views.length; start += columns) {
+  for (let start = 0; start < panels.length; start += columns) {
     sheet.y += 24;
-    for (const [column, view] of views.slice(start, start + columns).entries()) {
+    for (const [column, { scene, caption }] of panels.slice(start, start + columns).entries()) {
       const x = MARGIN + column * (width + GAP);
-      sheet.surface.text(fitText(sheet.surface, captionOf(view), HEADING, width), [x, sheet.y - 14], HEADING);
-      addPanel(sheet, report, scenes[start + column], x, size, options);
+      sheet.surface.text(fitText(sheet.surface, caption, HEADING, width), [x, sheet.y - 14], HEADING);
+      addPanel(sheet, report, scene, x, size, options);
     }
     sheet.y += size[1] + (options.bare ? 0 : KEYS_HEIGHT) + GAP / 2;
   }
@@ -107,9 +107,34 @@ function addProfile(sheet: Sheet, report: Report, view: View): void {
   sheet.y += height + GAP;
 }
 
+function addKey(sheet: Sheet, report: Report, view: View): void {
+  const key = keyOf(report, view);
+  if (!key) return;
+  sheet.paragraph(key, BODY);
+  sheet.y += GAP / 2;
+}
+
+const smallColumns = (count: number): number => (count === 2 ? 2 : count % 4 === 0 || count > 9 ? 4 : 3);
+
+/** On one map, a scattered cluster hides under those with more rows. */
+function addEachAlone(sheet: Sheet, report: Report, view: View): void {
+  const { length } = view.clusters;
+  if (report.plane || !view.overlapping || length < 2 || length > MOST_SMALL_PANELS) return;
+  const panels = view.clusters.map((cluster, index) => {
+    const scene = clusterScene(report, view, index);
+    return {
+      scene: { ...scene, markers: scene.markers.filter(({ faded }) => !faded) },
+      caption: `${cluster.id}: ${traitsText(report, cluster, view)}`,
+    };
+  });
+  addSmallPanels(sheet, report, panels, Math.max(3, smallColumns(length)));
+}
+
 function addFit(sheet: Sheet, report: Report, view: View): void {
   addMainPanel(sheet, report, clusterScene(report, view), clusterEntries(report, view));
+  addKey(sheet, report, view);
   addProfile(sheet, report, view);
+  addEachAlone(sheet, report, view);
 }
 
 function addSweep(sheet: Sheet, report: Report, sweep: NonNullable<Report['sweep']>): void {
@@ -131,22 +156,31 @@ function addSweep(sheet: Sheet, report: Report, sweep: NonNullable<Report['sweep
 function addSeries(sheet: Sheet, report: Report): void {
   const { views } = report;
   const last = views[views.length - 1];
-  sheet.paragraph(`${last.name}, with the track of each centre from ${views[0].name}`, HEADING);
+  const drawn = report.plane?.kind !== 'none';
+  sheet.paragraph(last.name + (drawn ? `, with the track of each centre from ${views[0].name}` : ''), HEADING);
   sheet.y += 6;
   addMainPanel(sheet, report, trackScene(report, last), clusterEntries(report, last));
-  if (views.length === 1) return;
+  addKey(sheet, report, last);
+  addProfile(sheet, report, last);
+  if (views.length === 1 || !drawn) return;
   const count = Math.min(views.length, MOST_SMALL_PANELS);
   const shown = Array.from({ length: count }, (_, at) => views[Math.round((at * (views.length - 1)) / (count - 1))]);
-  const columns = count === 2 ? 2 : count % 4 === 0 || count > 9 ? 4 : 3;
-  addSmallPanels(sheet, report, shown, columns, ({ name, rows }) => `${name} · ${counted(rows.used, 'row')}`);
+  const panels = shown.map((view) => ({
+    scene: clusterScene(report, view),
+    caption: `${view.name} · ${counted(view.rows.used, 'row')}`,
+  }));
+  addSmallPanels(sheet, report, panels, smallColumns(count));
   const which = count < views.length ? `${count} of the ${views.length} groups, evenly spaced, ` : 'Every group, ';
   sheet.paragraph(`${which}on one scale of shades.`, BODY);
 }
 
 function addComparison(sheet: Sheet, report: Report): void {
-  const captionOf = (view: View) =>
-    `${view === report.views[0] ? 'A' : 'B'}: ${view.name} · ${distanceText(report, view)}`;
-  addSmallPanels(sheet, report, report.views, 2, captionOf);
+  if (report.plane?.kind === 'none') return addLegendRows(sheet, pairEntries(report));
+  const panels = report.views.map((view, side) => ({
+    scene: clusterScene(report, view),
+    caption: `${'AB'[side]}: ${view.name} · ${distanceText(report, view)}`,
+  }));
+  addSmallPanels(sheet, report, panels, 2);
   sheet.paragraph('Both: A with filled centres and solid borders, B with hollow centres and dashed borders', HEADING);
   sheet.y += 6;
   addMainPanel(sheet, report, pairScene(report), pairEntries(report));
