@@ -3,6 +3,7 @@ import type { ScaleMode } from '../options.js';
 import type { Recipe, RowCounts } from '../result.js';
 import type { Field, RecordBatch } from '../table/column.js';
 import type { PointBatch } from '../table/points.js';
+import type { SummaryPlan } from './plan/summaries.js';
 
 /** A path (file, folder, glob, `-`, `s3://`), several paths, positions in arrays, or an Arrow table. */
 export type Input = string | readonly string[] | { lat: ArrayLike<number>; lon: ArrayLike<number> } | Table;
@@ -39,6 +40,8 @@ export interface Dataset {
   groups?: { keys: string[]; rows: RowCounts[]; indexes: Uint32Array[] };
   /** With `needs.records`: the kept columns, and the used rows in input order. `groups` is set with `needs.by`. */
   records?: { fields: Field[]; batches(): AsyncIterable<RecordBatch> };
+  /** With `--summarize`: what each batch's `summarized` holds. */
+  summary?: SummaryPlan;
   /** Removes temporary files. */
   close(): Promise<void>;
 }

@@ -122,6 +122,7 @@ async function load(passes: Passes, needs: Needs): Promise<Dataset> {
       indexes: batches.map(({ groupIds }) => ordered.indexesOf(groupIds as Uint32Array)),
     },
     records: layout && recordsFrom(passes, loaded, layout, ordered?.indexesOf),
+    summary: plan.summary,
     close: () => passes.close(),
   };
 }

@@ -10,8 +10,8 @@ import type { KmeansResult, PredictResult, RunReport, SeriesResult } from '../re
 import type { Space } from '../space/space.js';
 import { sourceRowAt } from '../table/source-rows.js';
 import { commandLine, inputName, inputPaths } from './command-line.js';
-import { checkRegions, describeClusters } from './describe.js';
 import type { DataOptions, JobName, OutputOptions, RowLabels } from './options.js';
+import { checkRegions, deliverRegions } from './regions.js';
 import { type AnyDataset, secondsSince } from './rows.js';
 
 type Options = DataOptions & OutputOptions & { model?: string };
@@ -58,11 +58,17 @@ export class Delivery {
     openSpace: () => Space | Promise<Space>,
     context: RunContext,
   ): Promise<Partial<RowLabels>> {
-    const describe = () => describeClusters(result, dataset, openSpace, this.options, this.#inputs, context);
+    await this.summarize(result, dataset, openSpace);
     const { labels, split, centers, model, regions } = this.options;
-    await timed(regions ? result.run : undefined, describe);
-    if (!labels && !split && !centers && !model) return {};
+    if (!labels && !split && !centers && !model && !regions) return {};
     return timed(result.run, () => this.#writeFiles(result, dataset, openSpace, context));
+  }
+
+  /** Adds what `--summarize` asks for to the clusters. `files` does so for the result that it writes. */
+  async summarize(result: Fitted, dataset: Dataset, openSpace: () => Space | Promise<Space>): Promise<void> {
+    if (!dataset.summary) return;
+    const { summarize } = await import('./summarize.js');
+    await summarize(dataset.summary, dataset, await openSpace(), clustersByGroup(result, dataset));
   }
 
   async #writeFiles(
@@ -76,6 +82,10 @@ export class Delivery {
     const clustersOf = clustersByGroup(result, dataset);
     const rows = space && labelledRows(dataset, space, clustersOf);
     if (result.kind !== 'series') await dataset.writeLabels?.(await openSpace(), result.clusters);
+    if (this.options.regions !== undefined) {
+      const job = { result, dataset, clustersOf, space: await openSpace(), inputs: this.#inputs };
+      await deliverRegions(job, this.options, context);
+    }
     await writeFiles({ result, rows, inputs: this.#inputs }, this.options, context);
     return space && inMemory ? rowLabels(dataset, labeller(space, clustersOf)) : {};
   }

@@ -23,7 +23,7 @@ import { FIT, MAX_K, START, START_METHODS } from '../options/fit.js';
 import { FRAME, INPUT } from '../options/input.js';
 import { ROW_DISTANCE } from '../options/mixed.js';
 import { FILES, KEEP, MODEL, PICTURES } from '../options/output.js';
-import { REGIONS } from '../options/regions.js';
+import { REGIONS, SUMMARY } from '../options/regions.js';
 import { ENGINE, RUN, SEED } from '../options/run.js';
 import type { KmeansResult, PredictResult, SweepResult } from '../result.js';
 import { parseKList } from './k-list.js';
@@ -43,7 +43,7 @@ function explained<T>(option: Option<T>, summary: string): Option<T> {
 
 const READING = { ...INPUT, ...RUN, ...SEED };
 const DATA = { ...READING, ...FRAME, ...ENGINE };
-const OUTPUT = { ...FILES, ...REGIONS, ...KEEP, ...PICTURES };
+const OUTPUT = { ...FILES, ...REGIONS, ...SUMMARY, ...KEEP, ...PICTURES };
 const { rejects: _rejects, ...BENCH_READING } = READING;
 
 const startOrModel = values<ModelSource>(

@@ -35,6 +35,7 @@ export async function sweep(input: Input, given: SweepOptions): Promise<SweepRes
     const runs = fits.map((fit, at) => ({ ...kmeansResult(space, fit, dataset.rows, report), scores: scores[at] }));
     const suggestion = suggestK(runs, oneCluster.sse, space.rows);
     const result: SweepResult = { format: runs[0].format, kind: 'sweep', ...suggestion, runs, run: report };
+    for (const each of runs) if (each.k !== result.suggested) await delivery.summarize(each, dataset, () => space);
     const labels = await delivery.files(runs[ks.indexOf(result.suggested)], dataset, () => space, context);
     await delivery.pictures({ kind: 'sweep', result, space, histories: fits.map(({ history }) => history) }, context);
     return { ...result, ...labels };

@@ -1,5 +1,5 @@
 // What a job says of each cluster beyond its centre.
-import { oneOf, output, path, type Unchecked } from './declare.js';
+import { isTexts, oneOf, output, path, type Unchecked, values } from './declare.js';
 
 function lacksForRegions(given: Unchecked): string | false {
   if (given.columns !== undefined) return 'a position, and --columns clusters other columns';
@@ -24,5 +24,14 @@ export const REGIONS = {
           ? '--regions FILE.geojson'
           : regionShape === 'hull' && engine === 'spark' && 'cell on Spark: hull needs the local engine',
     },
+  ),
+};
+
+export const SUMMARY = {
+  summarize: output(
+    values<string | readonly string[]>('a list such as "count, sum(A), mean(B * C)"', isTexts, 'repeated'),
+    'LIST',
+    'Statistics of each cluster: count, sum, mean, min and max, as in "sum(A), mean(B * C)".',
+    { spark: 'Write --labels and group them by cluster' },
   ),
 };

@@ -4,7 +4,7 @@ import { goesByLandmark } from '../places/landmark.js';
 import type { Cluster, ComparedModel, Scores } from '../result.js';
 import type { Space } from '../space/space.js';
 import { counted } from '../text/format.js';
-import type { DensityCells, Findings, Point, View, ViewCluster } from './report.js';
+import type { DensityCells, Findings, View, ViewCluster } from './report.js';
 import type { CompareSubject, History, Model, ReportOptions, SeriesSubject, Subject } from './subject.js';
 import { chooseViewpoint, overlaps, sampleFor, type Viewpoint } from './viewpoint.js';
 
@@ -39,12 +39,11 @@ function viewOf({ name, model, history = [] }: Shown, viewpoint: Viewpoint, cell
   return { ...figures, name, stretch, overlapping: overlaps(model), history, scores, clusters, cells };
 }
 
-function candidatesOf({ candidates }: Subject, viewpoint: Viewpoint): Findings['candidates'] {
-  if (!candidates) return undefined;
-  const count = candidates[0].length;
-  const length = Math.min(count, MOST_CANDIDATES);
-  const pointAt = (row: number): Point => viewpoint.pointOf(candidates.map((column) => column[row]));
-  return { count, shown: Array.from({ length }, (_, at) => pointAt(Math.floor((at * count) / length))) };
+function candidatesOf({ sites }: Subject, viewpoint: Viewpoint): Findings['candidates'] {
+  if (!sites) return undefined;
+  const length = Math.min(sites.length, MOST_CANDIDATES);
+  const shown = Array.from({ length }, (_, at) => viewpoint.pointOf(sites[Math.floor((at * sites.length) / length)]));
+  return { count: sites.length, shown };
 }
 
 async function spreadOf(space: Space): Promise<Findings['spread']> {
@@ -144,7 +143,8 @@ function defaultTitle(subject: Subject, source: string | undefined): string {
   const { k } = firstModel(subject);
   const of = source ? ` in ${source}` : '';
   if (subject.kind === 'sweep') return `How many clusters${of}?`;
-  return `${counted(k, 'cluster')}${of}${subject.kind === 'series' ? `, by ${subject.result.by}` : ''}`;
+  const varies = subject.kind === 'series' && subject.result.groups.some((group) => group.k !== k);
+  return `${varies ? 'Clusters' : counted(k, 'cluster')}${of}${subject.kind === 'series' ? `, by ${subject.result.by}` : ''}`;
 }
 
 export async function gather(subject: Subject, { title, source, command, credit }: ReportOptions): Promise<Findings> {

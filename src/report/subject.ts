@@ -42,8 +42,8 @@ export interface CompareSubject {
 }
 
 export type Subject = (FitSubject | SweepSubject | SeriesSubject | CompareSubject) & {
-  /** The points of `--sites FILE`, one array per column. */
-  candidates?: readonly ArrayLike<number>[];
+  /** Every point of `--sites FILE`, each in the order of the result's columns. */
+  sites?: readonly number[][];
 };
 
 export interface ReportOptions {

@@ -17,6 +17,8 @@ export interface PointColumns {
   /** 1 for a used row, 0 for any other. Absent when every row is used. */
   used?: Uint8Array;
   sourceRows: SourceRows;
+  /** The values of `--summarize`, NaN where missing. From a file, they are worked out each time they are asked for. */
+  summarized?: Float64Array[];
 }
 
 /** A run of rows as an engine takes them. Batches may come in any order and size. */

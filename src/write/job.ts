@@ -68,6 +68,8 @@ export type WriterJob =
   | { column: { arrays: JobArray[]; picks: Uint8Array } }
   /** The clusters, distances and subclusters of `count` stored rows, used or not. */
   | { assign: { slice: JobSlice; rules: Float64Array } }
+  /** The totals of each of `values` over each cluster's rows among all those of the slice's arrays. */
+  | { summary: { slice: JobSlice; rules: Float64Array; values: readonly Float64Array[] } }
   /** A part of a labels file, or with `split` a part of each cluster's. */
   | {
       labels: {

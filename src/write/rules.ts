@@ -2,6 +2,7 @@
 import type { SourceRows } from '../table/column.js';
 import { sourceRowArray } from './arrays.js';
 import { eachInOrder } from './in-order.js';
+import type { JobSlice } from './job.js';
 import type { Writer } from './writer.js';
 
 /** Rows that do not go where the request would put them. */
@@ -70,8 +71,22 @@ export class LabelRules {
     this.#hasExceptions = rules.some((rule) => rule?.exceptions?.sourceRows.length);
   }
 
-  async label({ points, groups, used, sourceRows }: RowsToLabel, writer: Writer): Promise<Labels> {
+  /** A range of the rows, as a job takes it. */
+  sliceOf({ points, groups, used, sourceRows }: RowsToLabel, start: number, end: number): JobSlice {
     if (this.#hasExceptions && sourceRows === undefined) throw new TypeError('These labels need the source rows.');
+    const places = typeof sourceRows === 'number' ? sourceRows + start : sourceRows?.subarray(start, end);
+    return {
+      skip: 0,
+      count: end - start,
+      points: points.map((column) => column.subarray(start, end)),
+      groups: groups?.subarray(start, end),
+      used: used?.subarray(start, end),
+      sourceRows: places !== undefined && this.#hasExceptions ? sourceRowArray(places) : undefined,
+    };
+  }
+
+  async label(rows: RowsToLabel, writer: Writer): Promise<Labels> {
+    const { points } = rows;
     const { length } = points[0];
     const labels = {
       clusters: new Int32Array(length),
@@ -81,16 +96,7 @@ export class LabelRules {
     const step = Math.max(1024, Math.ceil(PART_VALUES / points.length));
     const starts = Array.from({ length: Math.ceil(length / step) }, (_, part) => part * step);
     const labelPart = async (start: number): Promise<void> => {
-      const end = Math.min(length, start + step);
-      const places = typeof sourceRows === 'number' ? sourceRows + start : sourceRows?.subarray(start, end);
-      const slice = {
-        skip: 0,
-        count: end - start,
-        points: points.map((column) => column.subarray(start, end)),
-        groups: groups?.subarray(start, end),
-        used: used?.subarray(start, end),
-        sourceRows: places !== undefined && this.#hasExceptions ? sourceRowArray(places) : undefined,
-      };
+      const slice = this.sliceOf(rows, start, Math.min(length, start + step));
       const chunks = await writer.run({ assign: { slice, rules: this.packed } });
       for (const [at, target] of [labels.clusters, labels.distances, labels.subclusters].entries()) {
         if (target) new Uint8Array(target.buffer, start * target.BYTES_PER_ELEMENT).set(chunks[at].take()[0]);

@@ -49,7 +49,7 @@ test('a map has its title, legend, scale and credit, in text that needs no font,
     'GeoNames',
     '200 rows · 33.3%',
     ' km',
-    result.clusters[0].place,
+    result.clusters[0].landmark,
   ]) {
     expect(words).toContain(text);
   }

@@ -1,5 +1,6 @@
 //! Points and labels for values that come with the request.
 use crate::assign::centers::{Centers, Nearest, reported_squared};
+use crate::assign::runs::{Run, label_runs};
 use crate::error::{Result, ensure};
 use crate::requests::{Computation, open};
 use crate::rows::batch::Batch;
@@ -81,11 +82,24 @@ impl<'r> Computation<'r> for Assign<'r> {
     }
 }
 
-/// Runs an `assign` request that has no columns on these, which are not copied.
-pub fn assign_columns(level: Level, request: &[f64], columns: &[&[f64]]) -> Result<Assignment> {
+/// An `assign` request that has no columns, with these, which are not copied.
+fn with_columns<'r>(request: &'r [f64], columns: &[&'r [f64]]) -> Result<Assign<'r>> {
     let (name, fields) = open(request)?;
     ensure(name == "assign", "another request in place of assign")?;
     let assign: Assign = fields.read_to_end()?;
     ensure(assign.columns.is_empty(), "two sets of columns")?;
-    Assign { columns: columns.to_vec(), ..assign }.run(level, &OneThread)
+    Ok(Assign { columns: columns.to_vec(), ..assign })
+}
+
+/// Runs an `assign` request that has no columns on these.
+pub fn assign_columns(level: Level, request: &[f64], columns: &[&[f64]]) -> Result<Assignment> {
+    with_columns(request, columns)?.run(level, &OneThread)
+}
+
+/// The labels that [`assign_columns`] gives the used rows, as runs.
+pub fn assign_runs(level: Level, request: &[f64], columns: &[&[f64]], used: Option<&[u8]>) -> Result<Vec<Run>> {
+    let Assign { frame, centers, unit_length: _, columns } = with_columns(request, columns)?;
+    let batch = Batch { used: used.map(Into::into), ..Batch::borrowed(columns) };
+    batch.check(frame.width())?;
+    Ok(label_runs(level, &frame, &Centers::new(centers, frame.dims())?, &batch))
 }

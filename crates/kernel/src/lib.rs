@@ -22,7 +22,8 @@ mod shard;
 mod sums;
 mod workers;
 
-pub use compute::{Assignment, assign_columns};
+pub use assign::runs::Run;
+pub use compute::{Assignment, assign_columns, assign_runs};
 pub use error::{Error, Result};
 pub use requests::{PROTOCOL_VERSION, compute, compute_all, finish, merge};
 pub use rows::batch::{Batch, SourceRows};
@@ -31,4 +32,5 @@ pub use rows::input_order::input_order;
 pub use rows::screen::Screening;
 pub use shard::Shard;
 pub use simd::{Level, prefetch};
+pub use sums::column::ColumnTotals;
 pub use workers::{OneThread, Workers};

@@ -40,6 +40,13 @@ fn read_rules<'a>(rest: &mut Numbers<'a>) -> Vec<Rule<'a>> {
     (0..read_count(rest)).map(|_| read_rule(rest)).collect()
 }
 
+/// The kernel's request, where that alone gives every label.
+pub fn only_request(rules: Buffer, buffers: Buffers) -> Option<Vec<f64>> {
+    let [rule] = &read_rules(&mut buffers.items(rules))[..] else { return None };
+    let is_alone = !rule.request.is_empty() && rule.exceptions[0].is_empty() && rule.inner.is_empty();
+    is_alone.then(|| numbers(rule.request).collect())
+}
+
 /// The rows of each id that has any, with the ids rising.
 pub fn rows_by_id(ids: impl Iterator<Item = (usize, u32)>) -> impl Iterator<Item = (usize, Vec<u32>)> {
     let mut members: Vec<Vec<u32>> = Vec::new();

@@ -1,5 +1,6 @@
 //! What a job says. src/write/job.ts documents each field.
 use crate::labels::Labels;
+use crate::summary::Summary;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Deserialize)]
@@ -26,6 +27,7 @@ pub enum Job {
     Column { arrays: Vec<Array>, picks: Buffer },
     Assign { slice: Slice, rules: Buffer },
     Labels(Labels),
+    Summary(Summary),
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]

@@ -9,6 +9,7 @@ mod gather;
 mod job;
 mod labels;
 mod parquet;
+mod summary;
 mod text;
 
 use gather::Pick;
@@ -35,6 +36,7 @@ pub fn run(level: Level, job: &str, buffers: &[&[u8]]) -> Result<Output> {
             vec![arrow::encode(vec![column])]
         }
         Job::Assign { slice, rules } => assign::stored_rows(level, slice, rules, buffers)?,
+        Job::Summary(summary) => vec![(summary.totals(level, buffers)?, Value::Null)],
         Job::Labels(labels) => labels.encode(level, buffers)?,
     };
     let (chunks, facts): (Vec<Chunk>, Vec<Value>) = made.into_iter().unzip();

@@ -14,6 +14,7 @@ import { asNamed } from './number-columns.js';
 import type { GroupPlan, Plan, Value } from './plan.js';
 import type { RecordLayout } from './record-layout.js';
 import { Requests } from './requests.js';
+import { planSummaries } from './summaries.js';
 import { summaryRowsWarning } from './summary-rows.js';
 
 export interface PlannedTable {
@@ -131,6 +132,7 @@ export function makePlan(
     dropZero: chosen !== undefined && (options.dropZero ?? preset?.dropZero ?? false),
     weight: planWeight(table, requests, options.weight),
     group: needs.by === undefined ? undefined : planGroup(requests, String(needs.by)),
+    summary: planSummaries(table, requests, options.summarize),
     records: kept,
     requests: requests.list,
     names: requests.list.map(({ field }) => table.fields[field].name),

@@ -4,6 +4,7 @@ import type { System } from '../../read/crs/system.js';
 import type { ColumnRequest, Guess } from '../../read/reader.js';
 import type { Recipe } from '../../result.js';
 import type { Condition, Quantity } from '../expression/tree.js';
+import type { SummaryPlan } from './summaries.js';
 
 /** One number per row, under the name that messages give it. */
 export interface Value {
@@ -59,6 +60,8 @@ export interface Plan {
   dropZero: boolean;
   weight?: Value;
   group?: GroupPlan;
+  /** What `--summarize` reads. It leaves no row out. */
+  summary?: SummaryPlan;
   /** The request for each field of the records; null where this table lacks the field. */
   records?: (number | null)[];
   /** What was decided without being told, for `inspect`. */

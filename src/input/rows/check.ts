@@ -5,6 +5,7 @@ import type { Plan } from '../plan/plan.js';
 import { type Fault, faultFinder } from './faults.js';
 import { type BatchGroups, countGroups, groupsOf } from './groups.js';
 import { type RowStatus, rowStatus } from './status.js';
+import { summarizedValues, type Unreadable, unreadableCells } from './summarized.js';
 import { PLACES_SHOWN } from './tally.js';
 
 /** A rejected row, and the later ones of its batch that have the same fault and need no line of their own. */
@@ -19,6 +20,9 @@ export interface Reject {
 export interface BatchCheck extends RowStatus {
   groups?: BatchGroups;
   rejects: Reject[];
+  /** Absent for a mapped file, which is read again when they are needed. */
+  summarized?: Float64Array[];
+  unsummarized?: Unreadable[];
 }
 
 export interface CheckSettings {
@@ -63,6 +67,8 @@ export function checkBatch(
   const status = rowStatus(plan, batch, points, screening, keyed?.ids);
   return {
     ...status,
+    summarized: batch.mapped ? undefined : summarizedValues(plan, batch),
+    unsummarized: unreadableCells(plan, batch, status.used),
     groups: keyed && countGroups(keyed, status),
     rejects: settings.rejects === 'none' ? [] : describeRejects(plan, batch, status, settings.rejects === 'each'),
   };

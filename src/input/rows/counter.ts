@@ -13,6 +13,7 @@ import { PositionSample } from './heaps.js';
 import { misreadCheck } from './misreads.js';
 import type { RejectsFile } from './rejects-file.js';
 import type { CheckedBatch } from './scan.js';
+import { UnreadableTally } from './summarized.js';
 import { countFault, emptyTally, failureOf, type Tally, warnAbout } from './tally.js';
 
 export function strictError(place: string, { reason, value }: Fault): DataError {
@@ -25,6 +26,7 @@ export class RowCounter {
   private storedRows = new Map<InputTable, number>();
   private positions = new PositionSample();
   private categories = new CategoryValues();
+  private unsummarized = new UnreadableTally();
   private rejects?: RejectsFile;
   /** Rejected rows met in this pass, and the most that any pass has listed. */
   private met = 0;
@@ -43,6 +45,7 @@ export class RowCounter {
     this.storedRows = new Map();
     this.positions = new PositionSample();
     this.categories = new CategoryValues();
+    this.unsummarized = new UnreadableTally();
     this.met = 0;
     this.input.progress.restart();
     const { rejects: path } = this.options;
@@ -62,6 +65,7 @@ export class RowCounter {
     if (table.converted) this.storedRows.set(table, (this.storedRows.get(table) ?? 0) + batch.length);
     else if (!checked.plan.features) this.positions.offer(checked.points, checked.used, batch.mapped);
     if (checked.categories) this.categories.add(checked.categories, checked.plan, table.name);
+    this.unsummarized.add(checked.unsummarized);
     if (rejected.length > 0) await this.addRejected(checked);
   }
 
@@ -112,7 +116,8 @@ export class RowCounter {
 
   warn(plan: Plan): void {
     warnAbout(this.tally, plan, this.input.name, this.options.rejects, this.context);
-    for (const warning of this.positions.warnings(plan)) this.context.warn(warning);
+    for (const warning of [...this.positions.warnings(plan), ...this.unsummarized.warnings()])
+      this.context.warn(warning);
   }
 
   async abort(): Promise<void> {

@@ -1,13 +1,15 @@
 // The points of a batch, kept for the fit.
 
 import type { Kernel } from '../../engine/kernel.js';
+import type { RowBatch } from '../../read/reader.js';
 import { takeValues } from '../../table/cells.js';
 import type { FilePlace, PointBatch, PointColumns } from '../../table/points.js';
 import { takeIds } from '../../table/selection.js';
 import { takeSourceRows } from '../../table/source-rows.js';
-import { pointValues } from '../plan/plan.js';
+import { type Plan, pointValues } from '../plan/plan.js';
 import type { CheckedBatch } from './scan.js';
 import { pointsOf, valuesOf } from './status.js';
+import { summarizedValues } from './summarized.js';
 
 export interface HeldBatch extends PointBatch {
   groupIds?: Uint32Array;
@@ -19,12 +21,15 @@ export function inMemory(length: number, columns: PointColumns, groupIds?: Uint3
 
 /** Where files cannot be mapped, only the status is kept, and the values are read again at each call. */
 export function hold(checked: CheckedBatch, { placeOf }: Kernel): HeldBatch {
-  const { plan, batch, points, weights, used, groupIds, sourceRows } = checked;
+  const { plan, batch, points, weights, used, groupIds, sourceRows, summarized } = checked;
   const mapped = batch.mapped && pointValues(plan).every((value) => value?.tree.kind === 'column');
   if (mapped && placeOf) return rereading(checked, points.map(placeOf));
-  const held = inMemory(batch.length, { values: points, weights, used, sourceRows: sourceRows() }, groupIds);
-  return { ...held, mapped };
+  const columns = { values: points, weights, used, sourceRows: sourceRows(), summarized };
+  return { ...inMemory(batch.length, batch.mapped ? summarizing(columns, plan, batch) : columns, groupIds), mapped };
 }
+
+const summarizing = (columns: PointColumns, plan: Plan, batch: RowBatch): PointColumns =>
+  Object.defineProperty(columns, 'summarized', { get: () => summarizedValues(plan, batch) });
 
 function rereading(
   { plan, batch, used, groupIds, sourceRows }: CheckedBatch,
@@ -41,6 +46,9 @@ function rereading(
       weights: plan.weight && valuesOf(plan.weight, batch),
       used,
       sourceRows: sourceRows(),
+      get summarized() {
+        return summarizedValues(plan, batch);
+      },
     };
   };
   return { length: batch.length, mapped: true, load, groupIds };
@@ -56,11 +64,18 @@ export function takePoints({ values, weights, sourceRows }: PointColumns, rows: 
 }
 
 export function takeHeld(batch: HeldBatch, rows: Uint32Array): HeldBatch {
-  return { ...takePoints(batch.load(), rows), groupIds: batch.groupIds && takeIds(batch.groupIds, rows) };
+  const columns = batch.load();
+  const summarized = columns.summarized?.map((column) => takeValues(column, rows));
+  const taken = { ...takePoints(columns, rows).load(), summarized };
+  return inMemory(rows.length, taken, batch.groupIds && takeIds(batch.groupIds, rows));
 }
 
 export function heldBytes(batch: HeldBatch): number {
   if (batch.mapped) return 0;
-  const { values, weights, sourceRows } = batch.load();
-  return batch.length * 8 * (values.length + Number(weights !== undefined) + Number(typeof sourceRows !== 'number'));
+  const { values, weights, sourceRows, summarized = [] } = batch.load();
+  return (
+    batch.length *
+    8 *
+    (values.length + summarized.length + Number(weights !== undefined) + Number(typeof sourceRows !== 'number'))
+  );
 }

@@ -21,8 +21,11 @@ const RUN = { rows: 1 << 21, bytes: 64 << 20 };
 function* recordsIn(batches: HeldBatch[]): Iterable<RecordBatch> {
   for (let batch = batches.shift(); batch; batch = batches.shift()) {
     const { length, groupIds: groups } = batch;
-    const { values: points, weights, used, sourceRows } = batch.load();
-    const columns = [...points, ...(weights ? [weights] : [])].map((values) => ({ type: 'number' as const, values }));
+    const { values: points, weights, used, sourceRows, summarized = [] } = batch.load();
+    const columns = [...points, ...summarized, ...(weights ? [weights] : [])].map((values) => ({
+      type: 'number' as const,
+      values,
+    }));
     yield { length, count: used ? countUsed(used) : length, used, sourceRows, columns, points, groups };
   }
 }
@@ -34,9 +37,10 @@ export async function spill(
   kernel: Kernel,
   context: RunContext,
 ): Promise<HeldBatch[]> {
-  const { values, weights } = batches[0].load();
+  const { values, weights, summarized = [] } = batches[0].load();
   const [width, weighted, grouped] = [values.length, weights !== undefined, batches[0].groupIds !== undefined];
-  const names = Array.from({ length: width + Number(weighted) }, (_, index) => `value_${index}`);
+  const unweighted = width + summarized.length;
+  const names = Array.from({ length: unweighted + Number(weighted) }, (_, index) => `value_${index}`);
   const fields = names.map((name): WrittenField => ({ name, type: 'number' }));
   if (grouped) fields.push({ name: 'group', type: 'uint32' });
   const metadata = layoutMetadata({
@@ -68,7 +72,8 @@ export async function spill(
       const columns = names.map((_, request) => (batch.column(request) as NumberColumn).values);
       return {
         values: columns.slice(0, width),
-        weights: columns.at(width),
+        summarized: columns.slice(width, unweighted),
+        weights: columns.at(unweighted),
         sourceRows: batch.sourceRows as BigInt64Array,
       };
     };

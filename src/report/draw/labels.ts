@@ -162,14 +162,16 @@ export function drawMarkers(
     if (tag && !marker.faded) room.writeBeside(tag, pixel, 3.5, { ...NAME, size: 9 });
   }
 
-  const written = new Set<string>();
+  const written = new Map<string, Point>();
   const named = crowded ? [] : badges.sort((a, b) => b.radius - a.radius);
   for (const { marker, pixel, radius } of named) {
     const style = marker.shape === 'dot' ? MINOR : { ...NAME, size: viewport.width < 620 ? 10.5 : NAME.size };
     const gap = radius + 4 + 2.2 * Math.max(0, (marker.tag?.length ?? 0) - 2);
-    if (marker.name && room.writeBeside(marker.name, pixel, gap, style)) written.add(marker.name);
+    const twin = written.get(marker.name ?? '');
+    if (twin && Math.hypot(twin[0] - pixel[0], twin[1] - pixel[1]) < 3 * TOWN_SPACING) continue;
+    if (marker.name && room.writeBeside(marker.name, pixel, gap, style)) written.set(marker.name, pixel);
   }
-  return written;
+  return new Set(written.keys());
 }
 
 /** The largest towns that have room, but for those a centre is already named after. */

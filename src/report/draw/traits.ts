@@ -11,6 +11,9 @@ export interface Trait {
   score(cluster: ViewCluster): number;
 }
 
+/** A category's commonest values are traits, and so is any that has this share of some cluster. */
+const [COMMONEST, NOTABLE_SHARE] = [3, 0.1];
+
 function trait(name: string, isShare: boolean, of: Trait['of'], mean: number, deviation: number): Trait {
   return { name, isShare, of, score: (cluster) => (deviation > 0 ? (of(cluster) - mean) / deviation : 0) };
 }
@@ -23,8 +26,11 @@ function valueTraits(column: string, { clusters }: View): Trait[] {
       overall.set(value, (overall.get(value) ?? 0) + (share * weight) / total);
     }
   }
+  const isNotable = (value: string): boolean =>
+    clusters.some(({ categories }) => Number(categories?.[column]?.[value]) >= NOTABLE_SHARE);
   return [...overall]
     .sort(([, a], [, b]) => b - a)
+    .filter(([value], rank) => rank < COMMONEST || isNotable(value))
     .map(([value, mean]) => {
       const of = ({ categories }: ViewCluster): number => Number(categories?.[column]?.[value]) || 0;
       return trait(`${column} ${valueText(value)}`, true, of, mean, Math.sqrt(mean * (1 - mean)));

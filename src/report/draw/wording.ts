@@ -43,7 +43,9 @@ export function centerText({ plane, columns }: Findings, { center, radius }: Vie
 /** As in "high MAXSIZE, carrier AA 92%". */
 export function traitsText(report: Findings, cluster: ViewCluster, view: View): string {
   const phrase = ({ name, isShare, of, score }: Trait): string =>
-    isShare ? `${name} ${shareText(of(cluster))}` : `${score(cluster) > 0 ? 'high' : 'low'} ${name}`;
+    isShare
+      ? `${name} ${shareText(of(cluster))}`
+      : `${Math.abs(score(cluster)) >= 2 ? 'very ' : ''}${score(cluster) > 0 ? 'high' : 'low'} ${name}`;
   const striking = traitsOf(report, view)
     .filter((trait) => strengthOf(trait, cluster) >= 0.25)
     .sort((a, b) => strengthOf(b, cluster) - strengthOf(a, cluster));
@@ -58,17 +60,17 @@ export function nameOf(report: Findings, cluster: ViewCluster, view: View): stri
   return report.spread ? traitsText(report, cluster, view) : `Cluster ${cluster.id}`;
 }
 
-/** For a map: a site's name, or the town alone, as "Lakewood" of "Lakewood, NJ 08701" and "near Hilo" of "60 km SW of Hilo, HI". */
+/** For a map: "Lakewood" of "Lakewood, NJ 08701", and "near Hilo" of "60 km SW of Hilo, HI" or of a landmark. */
 export function shortName({ site, landmark, place }: ViewCluster): string | undefined {
   if (site?.name) return shorten(site.name, 28);
   const [, km, bearing, town] = (landmark ?? place)?.match(/^(?:([\d,]+) km (\w+) of )?([^,]*)/) ?? [];
-  if (!km) return town;
+  if (!km) return landmark && !place?.startsWith(`${town},`) ? `near ${town}` : town;
   const distance = Number(km.replaceAll(',', ''));
   return distance <= 100 ? `near ${town}` : `${distance > 400 ? `${km} km ` : ''}${bearing} of ${town}`;
 }
 
 /** The line under a cluster's name. */
-export function detailOf(report: Findings, cluster: ViewCluster, view: View): string {
+export function detailOf(cluster: ViewCluster, view: View): string {
   const { size, load, meanDistance, subclusters } = cluster;
   const loaded = load !== undefined && view.clusters.some((each) => each.load !== each.size);
   return [

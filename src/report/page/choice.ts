@@ -29,7 +29,8 @@ export class Choice {
     if (index === this.index) return;
     this.index = index;
     // Ids carry over from group to group, but not from one k to another.
-    this.#change(this.report.series ? this.chosen : undefined);
+    const carries = this.report.series && this.view.clusters[this.chosen ?? -1];
+    this.#change(carries ? this.chosen : undefined);
   }
 
   /** Choosing what is already chosen lets it go. */

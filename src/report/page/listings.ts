@@ -30,7 +30,7 @@ function twoLines(first: string, second: string | undefined): HTMLElement {
 function described(report: Report, cluster: ViewCluster, view: View): HTMLElement {
   const name = nameOf(report, cluster, view);
   if (report.plane) return twoLines(name, undefined);
-  const where = cluster.site?.name ? cluster.place : centerText(report, cluster, view);
+  const where = name !== cluster.place ? cluster.place : centerText(report, cluster, view);
   return twoLines(name, cluster.fixed ? `Fixed · ${where}` : where);
 }
 

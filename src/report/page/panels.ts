@@ -12,7 +12,7 @@ import { type Subject, Viewer } from './viewer.js';
 
 function describeCluster(report: Report, view: View, index: number): string {
   const cluster = view.clusters[index];
-  return `${cluster.id}: ${nameOf(report, cluster, view)}\n${detailOf(report, cluster, view)}`;
+  return `${cluster.id}: ${nameOf(report, cluster, view)}\n${detailOf(cluster, view)}`;
 }
 
 function describePair({ comparison }: Report, index: number): string {

@@ -61,12 +61,14 @@ export function colorClusters(findings: Findings): void {
   const { views, comparison, series } = findings;
   if (comparison) colorComparison(findings, comparison.pairs);
   else if (series) {
+    // Where limits choose k, the groups may differ in it.
+    const { clusters: most } = views.reduce((a, b) => (b.clusters.length > a.clusters.length ? b : a));
     paint(
-      views[0].clusters,
+      most,
       views.flatMap((view) => neighborPairs(findings, view)),
     );
     for (const { clusters } of views)
-      for (const [index, cluster] of clusters.entries()) cluster.color = views[0].clusters[index].color;
+      for (const [index, cluster] of clusters.entries()) cluster.color = most[index].color;
   } else {
     for (const [index, view] of views.entries()) {
       paint(view.clusters, neighborPairs(findings, view), index > 0 ? inherited(views[index - 1], view) : []);

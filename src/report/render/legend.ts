@@ -18,13 +18,13 @@ const DETAIL: TextStyle = { size: 11.5, color: SOFT_INK };
 
 export function clusterEntries(report: Report, view: View): Entry[] {
   return view.clusters.map((cluster) => {
-    const [name, detail] = [nameOf(report, cluster, view), detailOf(report, cluster, view)];
-    // Clusters that overlap on a map may share a town, so their traits are named too.
+    const [name, detail] = [nameOf(report, cluster, view), detailOf(cluster, view)];
+    // Clusters that overlap on a map may share a town, so they go by their traits.
     const mixed = view.overlapping && !report.plane;
     return {
       badges: [{ color: colorOf(cluster), shape: shapeOf(cluster), tag: `${cluster.id}` }],
-      name: mixed ? `${shortName(cluster)}: ${traitsText(report, cluster, view)}` : name,
-      detail,
+      name: mixed ? traitsText(report, cluster, view) : name,
+      detail: mixed ? `${detail} · ${shortName(cluster)}` : detail,
     };
   });
 }

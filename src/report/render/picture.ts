@@ -47,7 +47,10 @@ function addLegendRows(sheet: Sheet, entries: Entry[]): void {
 
 /** The legend goes under a wide panel and beside any other. */
 function addMainPanel(sheet: Sheet, report: Report, scene: Scene, entries: Entry[]): void {
-  if (report.plane?.kind === 'none') return addLegendRows(sheet, entries);
+  if (report.plane?.kind === 'none') {
+    addLegendRows(sheet, entries);
+    return;
+  }
   const overview = overviewOf(report);
   if (aspectOf(report) < 1.5 || overview) {
     const width = sheet.inner - SIDE_LEGEND - GAP;
@@ -175,7 +178,10 @@ function addSeries(sheet: Sheet, report: Report): void {
 }
 
 function addComparison(sheet: Sheet, report: Report): void {
-  if (report.plane?.kind === 'none') return addLegendRows(sheet, pairEntries(report));
+  if (report.plane?.kind === 'none') {
+    addLegendRows(sheet, pairEntries(report));
+    return;
+  }
   const panels = report.views.map((view, side) => ({
     scene: clusterScene(report, view),
     caption: `${'AB'[side]}: ${view.name} · ${distanceText(report, view)}`,

@@ -5,4 +5,5 @@ pub mod centers;
 pub mod prefilter;
 pub mod quantised;
 pub mod quantised_scan;
+pub mod runs;
 pub mod tree;
