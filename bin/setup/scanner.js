@@ -1,15 +1,21 @@
-// Compiles the hot loops of the text reader. AssemblyScript comes from npm, so this needs no Rust target.
+// Compiles the hot loops of the text readers. AssemblyScript comes from npm, so this needs no Rust target.
 import { ROOT, SetupError } from './programs.js';
 import { unlessCurrent } from './stamps.js';
 
-const SOURCES = 'src/read/delimited/assembly';
-const OUTPUT = 'dist/data/scanner.wasm';
+/** Each folder's `columns.ts` is an entry. */
+const OUTPUTS = {
+  'src/read/delimited/assembly': 'dist/data/scanner.wasm',
+  'src/read/json/assembly': 'dist/data/json-scanner.wasm',
+};
 
 export function compileScanner() {
-  return unlessCurrent({ name: 'scanner', inputs: [SOURCES, 'bin/setup/scanner.js'], outputs: [OUTPUT] }, async () => {
+  const inputs = [...Object.keys(OUTPUTS), 'bin/setup/scanner.js'];
+  return unlessCurrent({ name: 'scanner', inputs, outputs: Object.values(OUTPUTS) }, async () => {
     const { main } = await import('assemblyscript/asc');
     const flags = '-O3 --noAssert --runtime stub --enable simd --use abort='.split(' ');
-    const { error, stderr } = await main([`${SOURCES}/columns.ts`, '--baseDir', ROOT, '--outFile', OUTPUT, ...flags]);
-    if (error) throw new SetupError(`The text scanner did not compile.\n${stderr}`);
+    for (const [sources, output] of Object.entries(OUTPUTS)) {
+      const { error, stderr } = await main([`${sources}/columns.ts`, '--baseDir', ROOT, '--outFile', output, ...flags]);
+      if (error) throw new SetupError(`The text scanner did not compile.\n${stderr}`);
+    }
   });
 }

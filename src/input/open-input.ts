@@ -129,10 +129,11 @@ export async function openInput(
       return opened;
     }
     const sources = await findPlainSources([input].flat(), opened, kernel, context, find, options.layer);
+    const inputBytes = sources.reduce((sum, { source }) => sum + (source.size ?? 0), 0);
     await inTurns(sources, async (plain, index) => {
       throwIfInterrupted(context.signal);
       const own = sources.length === 1 ? context : opened.progress.contextFor(plain.source.size);
-      const table = await openTable(plain, options, kernel, own);
+      const table = await openTable(plain, options, kernel, own, inputBytes);
       if (index >= FULL_PREVIEWS) table.reader.preview.splice(SHORT_PREVIEW_ROWS);
       opened.tables[index] = table;
     });

@@ -25,6 +25,7 @@ const DECODERS = {
   delimited: () => import('./delimited/decoder.js'),
   parquet: () => import('./parquet/decoder.js'),
   features: () => import('./features/decoder.js'),
+  json: () => import('./json/decoder.js'),
   arrow: () => import('./arrow/decoder.js'),
 };
 

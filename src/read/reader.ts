@@ -19,7 +19,7 @@ export type Reading =
   'number' | 'latitude' | 'longitude' | 'point-latitude' | 'point-longitude' | 'time' | 'text' | 'own';
 
 /** What the plan has settled about a column from its name and first rows. */
-export interface ColumnStyle extends Pick<InputOptions, 'timeUnit' | 'letterO'> {
+export interface ColumnStyle extends Pick<InputOptions, 'timeUnit' | 'letterO' | 'dateOrder'> {
   /** The plan knows the coordinate system, so a geometry that names its own is not reprojected by that. */
   asStored?: boolean;
 }
@@ -105,6 +105,8 @@ export interface ReaderOptions
     ColumnStyle {
   pointOrder?: 'latlon' | 'lonlat';
   layout?: TextLayout;
+  /** Of all the input's files, as stored. */
+  inputBytes?: number;
 }
 
 export type OpenReader = (

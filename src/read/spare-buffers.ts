@@ -41,6 +41,18 @@ export function allocate(bytes: number): ArrayBuffer {
   return buffer;
 }
 
+/** A buffer of its own, so that it can move to another thread. */
+export function joinChunks(pieces: Uint8Array[]): Uint8Array {
+  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  const bytes = new Uint8Array(allocate(length), 0, length);
+  let at = 0;
+  for (const piece of pieces) {
+    bytes.set(piece, at);
+    at += piece.length;
+  }
+  return bytes;
+}
+
 /** Lets columns that came from a worker be given back. */
 export function lend(columns: readonly (Column | undefined)[]): void {
   for (const buffer of buffersOf(columns)) if (buffer instanceof ArrayBuffer) lent.add(buffer);

@@ -9,7 +9,11 @@ export const fixturePath = (name) => packagePath('test', 'fixtures', 'formats', 
 export const fixture = (name) => new Uint8Array(readFileSync(fixturePath(name)));
 
 /** Opens bytes with a reader. They arrive `chunkSize` at a time, and lie at `path` for a reader that needs a file. */
-export function openBytes(open, content, { options = {}, context = testContext(), chunkSize = 1 << 20, path } = {}) {
+export function openBytes(
+  open,
+  content,
+  { options = {}, context = testContext(), chunkSize = 1 << 20, path, segmentBytes } = {},
+) {
   const bytes = typeof content === 'string' ? new TextEncoder().encode(content) : content;
   const source = {
     name: 'input',
@@ -24,7 +28,7 @@ export function openBytes(open, content, { options = {}, context = testContext()
     return bytes.subarray(offset, offset + length);
   };
   const openFile = () => ({ size: bytes.length, mapped: true, view, close() {} });
-  return open(source, options, { ...loadNativeKernel(), openFile }, context);
+  return open(source, options, { ...loadNativeKernel(), openFile }, context, segmentBytes);
 }
 
 /** Every cell of the named field under one reading: numbers for the numeric readings, else text. Null where missing. */

@@ -4,7 +4,7 @@ import { openStoredTable } from '../../table/open/batches.js';
 import { explainDamage } from '../../table/open/damage.js';
 import type { Division } from '../division.js';
 import type { ColumnRequest, OpenReader, RowBatch } from '../reader.js';
-import { type RowWindow, rowsOf, withDivision } from '../typed/parts.js';
+import { type RowWindow, rowsOf } from '../typed/parts.js';
 import { typedReader } from '../typed/reader.js';
 import { storedContents } from './contents.js';
 
@@ -46,7 +46,7 @@ export const openArrow: OpenReader = async (source, options, kernel, context) =>
       };
     }
 
-    return withDivision(await typedReader(table, options), options, divide);
+    return await typedReader({ ...table, divide }, options);
   } catch (error) {
     file.close();
     throw explain(error);

@@ -1,8 +1,8 @@
 // A text is parsed in segments of whole lines. A file's segments are byte ranges, which any thread reads for itself.
-import { closeSync, openSync, readSync } from 'node:fs';
-import { DataError } from '../../errors.js';
+import { closeSync, openSync } from 'node:fs';
 import type { Source } from '../../files/source.js';
-import { allocate, release } from '../spare-buffers.js';
+import { readExactly } from '../sources/local.js';
+import { joinChunks, release } from '../spare-buffers.js';
 import { type Dialect, MAX_RECORD_BYTES } from './dialect.js';
 import { decodeWide, isWide } from './encoding.js';
 import { CR, getScanner, LF } from './scanner.js';
@@ -37,12 +37,7 @@ function nextLineStart(bytes: Uint8Array, from: number): number {
 
 function readRange(file: number, { path, size, from, to }: FileRange, overlap: number): Uint8Array | undefined {
   const offset = Math.max(0, from - 1);
-  const bytes = getScanner().reserve(Math.min(size, to + overlap) - offset);
-  for (let done = 0; done < bytes.length; ) {
-    const count = readSync(file, bytes, done, bytes.length - done, offset + done);
-    if (count === 0) throw new DataError(`${path} got shorter while it was being read. Run again once it is complete.`);
-    done += count;
-  }
+  const bytes = readExactly(file, path, getScanner().reserve(Math.min(size, to + overlap) - offset), offset);
   const start = from === 0 ? 0 : nextLineStart(bytes.subarray(0, to - offset - 1), 0);
   if (start < 0) return bytes.subarray(0, 0);
   const end = nextLineStart(bytes, to - offset - 1);
@@ -70,18 +65,6 @@ function* fileSegments(path: string, size: number, firstBytes: number, segmentBy
   }
 }
 
-/** A buffer of its own, so that it can move to another thread. */
-function joined(pieces: Uint8Array[]): Uint8Array {
-  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  const bytes = new Uint8Array(allocate(length), 0, length);
-  let at = 0;
-  for (const piece of pieces) {
-    bytes.set(piece, at);
-    at += piece.length;
-  }
-  return bytes;
-}
-
 async function* streamSegments(
   source: Source,
   encoding: string,
@@ -100,7 +83,7 @@ async function* streamSegments(
       let cut = nextLineStart(chunk, Math.max(0, wanted - length - 1));
       if (cut < 0 && length + chunk.length > wanted + BEYOND_LIMIT) cut = chunk.length;
       if (cut < 0 || (cut === chunk.length && length <= 2 * wanted)) break;
-      const content = joined([...pieces, chunk.subarray(0, cut)]);
+      const content = joinChunks([...pieces, chunk.subarray(0, cut)]);
       for (const { buffer } of pieces) if (buffer !== chunk.buffer) release(buffer);
       yield { content, first, last: false, stored };
       [pieces, length, first, chunk] = [[], 0, false, chunk.subarray(cut)];
@@ -108,7 +91,7 @@ async function* streamSegments(
     pieces.push(chunk);
     length += chunk.length;
   }
-  yield { content: joined(pieces), first, last: true, stored };
+  yield { content: joinChunks(pieces), first, last: true, stored };
 }
 
 /** The first segment holds all that lies above the rows, which no code page stores in over twice its bytes of UTF-8. */

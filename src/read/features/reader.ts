@@ -5,7 +5,6 @@ import { explainDamage } from '../../table/open/damage.js';
 import type { ShapeField } from '../../table/open/shape.js';
 import type { Division } from '../division.js';
 import type { ColumnRequest, Guess, OpenReader, ReaderOptions } from '../reader.js';
-import { withDivision } from '../typed/parts.js';
 import { type TypedBatch, typedReader } from '../typed/reader.js';
 import { BATCH_BYTES, BATCH_FEATURES } from './arrays.js';
 import { type FeatureFormat, type FeatureSettings, openFiles, partsOf } from './decoder.js';
@@ -65,7 +64,7 @@ export function featureReader<Layer>(format: FeatureFormat, describe: Describe<L
       }
 
       const table = { name, format, fields, metadata: new Map(), batches, explain, signal: context.signal, close };
-      const reader = withDivision(await typedReader(table, options), options, divide);
+      const reader = await typedReader({ ...table, divide }, options);
       return Object.assign(reader, { guesses, locationUnit: 'feature' as const });
     } catch (error) {
       close();

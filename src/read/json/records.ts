@@ -3,9 +3,10 @@ import { isGeoJsonGeometry } from '../../table/geometry.js';
 import { fromEsriJson } from '../geometry/geojson.js';
 import { type LooseBatch, NestedJson } from '../typed/loose-columns.js';
 import { isContainer, isObject, itemNamesOf, type JsonObject } from './shapes.js';
-import { JsonLimit, MAX_JSON_DEPTH, tooDeep } from './split.js';
+import { JsonLimit, MAX_JSON_DEPTH, tooDeep } from './syntax.js';
 
 export const MAX_JSON_COLUMNS = 16_384;
+const MOST_SYSTEMS = 100;
 
 /** Spelled out, the digits let the engine skip ahead, which it does not do for `{16}`. */
 const LONG_INTEGER = new RegExp(`${'\\d'.repeat(16)}(?<![.\\d"]\\d{16})`);
@@ -44,9 +45,20 @@ function checkDepth(value: unknown, depth: number): void {
   for (const member of Array.isArray(value) ? value : Object.values(value)) checkDepth(member, depth + 1);
 }
 
+/** The names that lead to a column's cells. The features' own geometry has none. */
+export type ColumnPath = string[];
+
+export const pathKey = (path: ColumnPath): string => JSON.stringify(path);
+
+/** A layout of some of the records, as plain data. */
+export interface LayoutSummary extends Pick<RecordLayout, 'names' | 'paths' | 'named' | 'hasHeader' | 'systems'> {
+  kinds: number[];
+}
+
 /** A name and the names below it. Walking this tree spares joining `outer.inner` for every row. */
 interface Key {
   name: string;
+  path: ColumnPath;
   column?: number;
   inner?: Map<string, Key>;
 }
@@ -56,19 +68,44 @@ export class RecordLayout {
   /** TopoJSON whose coordinates count steps on a grid, and would pass for degrees. */
   isQuantised = false;
   readonly names: string[] = [];
+  readonly paths: ColumnPath[] = [];
   /** The column of the features' own geometry. */
   geometry?: number;
   /** False while every record has been an array. */
   named = false;
   readonly systems = new Set<string>();
-  private hasHeader = false;
+  hasHeader = false;
   private itemNames?: string[];
-  private readonly root: Key = { name: '' };
-  private readonly geometryKey: Key = { name: 'geometry' };
+  private readonly root: Key = { name: '', path: [] };
+  private readonly geometryKey: Key = { name: 'geometry', path: [] };
 
   noteCrs(value: unknown): void {
     const crs = declaredCrs(value);
-    if (crs !== undefined && this.systems.size < 100) this.systems.add(JSON.stringify(crs));
+    if (crs !== undefined && this.systems.size < MOST_SYSTEMS) this.systems.add(JSON.stringify(crs));
+  }
+
+  summary(kinds: number[]): LayoutSummary {
+    const { names, paths, named, hasHeader, systems } = this;
+    return { names, paths, named, hasHeader, systems, kinds };
+  }
+
+  /** Adds the layout of the records that come next. Returns each of its columns' place here, or -1. */
+  merge({ names, paths, named, hasHeader, systems, kinds }: LayoutSummary): number[] {
+    this.named ||= named;
+    this.hasHeader ||= hasHeader;
+    for (const system of systems) if (this.systems.size < MOST_SYSTEMS) this.systems.add(system);
+    return paths.map((path, own) => {
+      if (path.length === 0) {
+        this.geometry = this.columnOf(this.geometryKey);
+        return this.geometry;
+      }
+      const key = path.reduce((outer, name) => this.keyOf(outer, name), this.root);
+      // Its nulls stand for an object that earlier records have.
+      if (!kinds[own] && key.inner) return -1;
+      const column = this.columnOf(key);
+      if (hasHeader) this.names[column] = names[own];
+      return column;
+    });
   }
 
   /** What lies around the records: a CRS, or the names that pandas and many APIs put beside rows of arrays. */
@@ -105,6 +142,7 @@ export class RecordLayout {
     if (this.names.length === MAX_JSON_COLUMNS) {
       throw new JsonLimit(`has over ${MAX_JSON_COLUMNS} different keys, which is the limit`);
     }
+    this.paths.push(key.path);
     key.column = this.names.push(key.name) - 1;
     return key.column;
   }
@@ -113,7 +151,7 @@ export class RecordLayout {
     outer.inner ??= new Map();
     let key = outer.inner.get(name);
     if (!key) {
-      key = { name: outer === this.root ? name : `${outer.name}.${name}` };
+      key = { name: outer === this.root ? name : `${outer.name}.${name}`, path: [...outer.path, name] };
       outer.inner.set(name, key);
     }
     return key;

@@ -8,7 +8,7 @@ import type { PlainArray } from '../../table/open/plain.js';
 import type { Division } from '../division.js';
 import type { ColumnRequest, OpenReader } from '../reader.js';
 import { findLeaves } from '../typed/columns.js';
-import { type RowWindow, withDivision } from '../typed/parts.js';
+import type { RowWindow } from '../typed/parts.js';
 import { type TypedBatch, typedReader } from '../typed/reader.js';
 import type { ParquetPart, ParquetSettings } from './decoder.js';
 import { readSchema, type Take } from './fields.js';
@@ -115,7 +115,7 @@ export const openParquet: OpenReader = async (source, options, kernel, context) 
     const format = metadata.has('geo') ? 'GeoParquet' : 'Parquet';
     const close = (): void => file.close();
     const table = { name, format, fields, metadata, batches, explain, signal: context.signal, close };
-    return withDivision(await typedReader(table, options), options, divide);
+    return await typedReader({ ...table, divide }, options);
   } catch (error) {
     file.close();
     throw explain(error);

@@ -1,5 +1,5 @@
 // Files and pipes on this machine, as sources.
-import { constants, createReadStream, openSync } from 'node:fs';
+import { constants, createReadStream, openSync, readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { addAbortSignal, type Readable } from 'node:stream';
 import type { RunContext } from '../../context.js';
@@ -24,6 +24,16 @@ export function readError(name: string, error: unknown): unknown {
   const { code, syscall, message } = (error ?? {}) as NodeJS.ErrnoException;
   if (!code || !syscall) return error;
   return new DataError(`Cannot read ${name}: ${CAUSES[code] ?? `${message}.`}`, { cause: error });
+}
+
+/** Fills `bytes` from an open file, starting at `offset`. */
+export function readExactly(file: number, path: string, bytes: Uint8Array, offset: number): Uint8Array {
+  for (let done = 0; done < bytes.length; ) {
+    const count = readSync(file, bytes, done, bytes.length - done, offset + done);
+    if (count === 0) throw new DataError(`${path} got shorter while it was being read. Run again once it is complete.`);
+    done += count;
+  }
+  return bytes;
 }
 
 async function* chunksOf(name: string, stream: Readable, context: RunContext): AsyncIterable<Uint8Array> {

@@ -37,7 +37,7 @@ export function looseText(cell: Cell): string {
 }
 
 /** The cells that are not null, so that thousands of rare keys cost nothing. */
-interface SparseColumn {
+export interface SparseColumn {
   rows: number[];
   cells: Cell[];
   kinds: number;
@@ -161,27 +161,38 @@ function valuesOf(
   return { type, values, unreadable, ...(centroids > 0 && { centroids }) };
 }
 
+/** Adds to `malformed` the rows that the reading finds broken. */
+export function looseColumn(
+  column: SparseColumn,
+  length: number,
+  { field, as, style }: ColumnRequest,
+  { fields, arrow }: LooseTypes,
+  options: ReaderOptions,
+  malformed: Map<number, string>,
+): Column {
+  const reading = as === 'own' ? fields[field].type : as;
+  if (reading === 'text') return textColumn(spread(column, length, looseText));
+  if (reading !== 'arrow')
+    return valuesOf(column, length, reading, style ? { ...options, ...style } : options, malformed);
+  const flags = spread(column, length, Boolean);
+  const validity = packValidity(length, (row) => flags[row] !== undefined);
+  return columnOf(
+    { shape: { typeId: Kind.Bool }, length, validity, bytes: packBits(length, (row) => flags[row]), children: [] },
+    arrow,
+  );
+}
+
 export function looseRows(
   batch: LooseBatch,
   requests: readonly ColumnRequest[],
-  { fields, arrow }: LooseTypes,
+  types: LooseTypes,
   options: ReaderOptions,
 ): RowBatch {
   const { length, locations } = batch;
   const malformed = new Map(batch.malformed);
-  const columns = requests.map(({ field, as, style }): Column => {
-    const column = batch.columns[field] ?? NO_CELLS;
-    const reading = as === 'own' ? fields[field].type : as;
-    if (reading === 'text') return textColumn(spread(column, length, looseText));
-    if (reading !== 'arrow')
-      return valuesOf(column, length, reading, style ? { ...options, ...style } : options, malformed);
-    const flags = spread(column, length, Boolean);
-    const validity = packValidity(length, (row) => flags[row] !== undefined);
-    return columnOf(
-      { shape: { typeId: Kind.Bool }, length, validity, bytes: packBits(length, (row) => flags[row]), children: [] },
-      arrow,
-    );
-  });
+  const columns = requests.map((request) =>
+    looseColumn(batch.columns[request.field] ?? NO_CELLS, length, request, types, options, malformed),
+  );
   return {
     length,
     mapped: false,

@@ -1,7 +1,5 @@
 // What Parquet and Arrow share in being read as parts: a part is one batch, and the usual reader makes its columns.
-import type { Division } from '../division.js';
-import type { ColumnRequest, ReaderOptions, RowBatch, TableReader } from '../reader.js';
-import { dateOrderOf } from '../values/time.js';
+import type { ColumnRequest, ReaderOptions, RowBatch } from '../reader.js';
 import { type TypedBatch, type TypedTable, typedReader } from './reader.js';
 
 export interface TypedSettings {
@@ -18,25 +16,6 @@ export interface RowWindow {
   length: number;
   /** The rows of the table before it. */
   before: number;
-}
-
-/** Whether each part can read a column of dates by itself, with no need to learn if the day or the month comes first. */
-function needsNoDateOrder({ fields, preview }: TableReader, field: number): boolean {
-  if (fields[field].type !== 'text') return true;
-  const cells = preview.flatMap((row) => row[field] ?? []);
-  return cells.some((cell) => /\d/.test(cell)) && !cells.some(dateOrderOf);
-}
-
-export function withDivision(
-  reader: TableReader,
-  options: ReaderOptions,
-  divide: (requests: readonly ColumnRequest[]) => Division | undefined,
-): TableReader {
-  reader.read.divide = async (requests) => {
-    const isSettled = ({ field, as }: ColumnRequest): boolean => as !== 'time' || needsNoDateOrder(reader, field);
-    return options.dateOrder || requests.every(isSettled) ? divide(requests) : undefined;
-  };
-  return reader;
 }
 
 export async function rowsOf(

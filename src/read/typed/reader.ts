@@ -7,6 +7,7 @@ import { isGeometry, isWkb } from '../../table/geometry.js';
 import { type PlainArray, TooManyBytes } from '../../table/open/plain.js';
 import { Kind, type ShapeField } from '../../table/open/shape.js';
 import { systemOfColumn } from '../crs/declared.js';
+import type { Division } from '../division.js';
 import { WKB } from '../geometry/wkb.js';
 import {
   type ColumnRequest,
@@ -38,6 +39,8 @@ export interface TypedTable {
   metadata: Map<string, string>;
   /** With `most`, no batch is longer than that. */
   batches(most?: number): Iterable<TypedBatch>;
+  /** The same rows as parts, where the format allows. */
+  divide?(requests: readonly ColumnRequest[]): Division | undefined;
   /** What a decoder threw, as a sentence. */
   explain(error: unknown): unknown;
   signal?: AbortSignal;
@@ -174,5 +177,6 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
     },
     close: async () => table.close(),
   };
+  if (table.divide) reader.read.divide = async (requests) => table.divide?.(requests);
   return withDateOrder(reader, name, options);
 }

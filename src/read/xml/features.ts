@@ -7,12 +7,12 @@ import type { Source } from '../../files/source.js';
 import type { GeoJsonGeometry } from '../../table/geometry.js';
 import { check, explainDamage } from '../../table/open/damage.js';
 import { BATCH_FEATURES, geometryName } from '../features/arrays.js';
-import { utf8Chunks } from '../json/utf8.js';
 import { type Guess, type OpenReader, PREVIEW_ROWS, type ReaderOptions, type TableReader } from '../reader.js';
 import { roughText } from '../sources/signature.js';
 import { withDateOrder } from '../typed/date-order.js';
 import { type Cell, LooseBatch, looseRows, looseTypes } from '../typed/loose-columns.js';
 import { parseTime } from '../values/time.js';
+import { utf8Chunks } from './utf8.js';
 
 export interface XmlFeature {
   /** A number of the format's own. */
@@ -83,7 +83,7 @@ async function* featuresOf(
   const decoder = new TextDecoder();
   let hasBegun = false;
   try {
-    for await (const chunk of utf8Chunks(source, { encoding: options.encoding ?? declared, onStored, onGuess() {} })) {
+    for await (const chunk of utf8Chunks(source, { encoding: options.encoding ?? declared, onStored })) {
       throwIfInterrupted(context.signal);
       const piece = decoder.decode(chunk, { stream: true });
       // XML allows nothing before its declaration, but scripts often leave a blank line there.

@@ -4,7 +4,7 @@ import { DataError } from '../../../src/errors.js';
 import { declaredBy, findSystem } from '../../../src/read/crs/declared.js';
 import { openJson } from '../../../src/read/json/open.js';
 import { MAX_JSON_COLUMNS } from '../../../src/read/json/records.js';
-import { MAX_JSON_DEPTH } from '../../../src/read/json/split.js';
+import { MAX_JSON_DEPTH } from '../../../src/read/json/syntax.js';
 import { testContext } from '../../support/context.js';
 import { cellsOf, columnsOf, faultsOf, mutations, openBytes } from '../../support/formats.js';
 
