@@ -8,7 +8,7 @@ import { FOLDER, GEOCLUSTER, output, python } from './harness.js';
 export const WIDE_COLUMNS = Array.from({ length: 13 }, (_, at) => `c${at + 1}`);
 
 /** @param {string} name @param {(path: string) => void} make */
-function made(name, make) {
+export function made(name, make) {
   const path = join(FOLDER, name);
   if (!existsSync(path)) {
     say(`making ${path}`);
@@ -43,11 +43,11 @@ export function generated(kind, rows, extension) {
   });
 }
 
-/** Converted by the present build, since its row order is part of what is measured. @param {string} input */
-export function converted(input) {
+/** Converted by the present build, since its row order is part of what is measured. @param {string} input @param {string[]} [flags] */
+export function converted(input, flags = []) {
   const path = `${input}.converted.arrow`;
   const built = statSync(join(ROOT, 'dist', 'native')).mtimeMs;
   if (!existsSync(path) || statSync(path).mtimeMs < built)
-    output([...GEOCLUSTER, 'convert', input, '-o', path, '--quiet']);
+    output([...GEOCLUSTER, 'convert', input, ...flags, '-o', path, '--quiet']);
   return path;
 }
