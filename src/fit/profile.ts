@@ -7,13 +7,13 @@ const MOST_TRAITS = 3;
 export async function addProfiles(space: Space, clusters: readonly Cluster[]): Promise<void> {
   const first = space.recipe.kind === 'position' ? 2 : 0;
   if (space.columns.length === first) return;
-  const { mean, deviations } = await space.moments();
+  const { means, deviations } = await space.columnMoments();
   for (const cluster of clusters) {
     // A cosine centre is its rows' mean made longer. The cost tells by how much.
     const shrink = space.distance === 'cosine' && cluster.weight > 0 ? 1 - cluster.sse / (2 * cluster.weight) : 1;
     cluster.profile = space.columns
       .map((column, at) => {
-        const gap = cluster.center[at] * shrink - mean.center[at];
+        const gap = cluster.center[at] * shrink - means[at];
         return { column, deviations: deviations[at] > 0 ? Number((gap / deviations[at]).toFixed(3)) : 0 };
       })
       .filter((trait, at) => at >= first && trait.deviations !== 0)

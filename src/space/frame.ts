@@ -16,7 +16,7 @@ import {
 } from './framing.js';
 import { axisGroup } from './kernel-frame.js';
 import { Passes, type Survey, survey } from './passes.js';
-import { fitScaling } from './scaling.js';
+import { fitScaling, momentsBehind } from './scaling.js';
 
 export type { Framing } from './framing.js';
 
@@ -112,11 +112,12 @@ async function frameColumns(engine: Engine, options: FrameOptions, context: RunC
   let { scaling } = options;
   if (!scaling && scale === 'none') warnOfUnevenRanges(found, options, context);
   else if (!scaling && scale) scaling = await fitScaling(engine, found, scale as Scaling['mode'], 0, columns.length);
+  const columnMoments = scaling && !options.scaling ? momentsBehind(scaling) : undefined;
   const numbers = columns.length > 0 ? [numberAxes(found, 0, columns.length, scaling)] : [];
   const categories = (recipe.categories ?? []).flatMap((category, at) =>
     categoryAxes(category, columns.length + at, 1),
   );
-  return { ...framingOf(found, [...numbers, ...categories]), scaling };
+  return { ...framingOf(found, [...numbers, ...categories]), scaling, columnMoments };
 }
 
 export async function chooseFraming(engine: Engine, options: FrameOptions, context: RunContext): Promise<Framing> {

@@ -14,6 +14,12 @@ const KEPT_BITS = 44;
 /** Scaled values need to be told apart down to this share of their range, unless a column says otherwise. */
 const RESOLUTION = 2 ** -20;
 
+/** Each column's weighted mean and standard deviation, in its own units. Those of a position mean nothing. */
+export interface ColumnMoments {
+  means: number[];
+  deviations: number[];
+}
+
 export interface Framing {
   frame: Frame;
   rows: number;
@@ -24,6 +30,9 @@ export interface Framing {
   middle: number[];
   /** Where `frame` has axes that only carry their means along: the frame without them. */
   deciding?: Frame;
+  /** What choosing the scaling found out about these rows, which spares a pass. */
+  columnMoments?: ColumnMoments;
+  spread?: number;
 }
 
 /** A group in scaled units, before the frame's power of two. */

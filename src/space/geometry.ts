@@ -3,7 +3,7 @@ import type { Kernel } from '../engine/kernel.js';
 import { EARTH_RADIUS_KM } from '../places/sphere.js';
 import type { Category, Cluster } from '../result.js';
 import type { Framing } from './framing.js';
-import { type AxisGroup, dimsOf, type Frame, hasUnitCenters, onSphere } from './kernel-frame.js';
+import { type AxisGroup, dimsOf, type Frame, hasUnitCenters, isCategory, onSphere } from './kernel-frame.js';
 import { POINTS } from './requests.js';
 
 const DEGREES = 180 / Math.PI;
@@ -57,7 +57,7 @@ export class Geometry {
     this.length = onSphere(this.#frame) ? EARTH_RADIUS_KM : 1 / framing.prescale;
     const { groups } = this.#frame;
     const placed = groups.map((group, at) => ({ ...group, first: dimsOf({ groups: groups.slice(0, at) }) }));
-    this.#numbers = placed.filter(({ kind }) => kind !== 'oneHot' && kind !== 'noneOf');
+    this.#numbers = placed.filter((group) => !isCategory(group));
     this.#categories = placed
       .filter(({ kind }) => kind === 'oneHot')
       .map((group, at) => ({ ...group, ...categories[at] }));

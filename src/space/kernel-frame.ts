@@ -49,6 +49,9 @@ export const rescaled = (group: AxisGroup, by: number): AxisGroup => ({
   factor: group.factor.map((factor) => factor * by),
 });
 
+/** Such groups come last in a frame. */
+export const isCategory = ({ kind }: AxisGroup): boolean => kind === 'oneHot' || kind === 'noneOf';
+
 export const onSphere = ({ metric }: Pick<Frame, 'metric'>): boolean => metric === 'greatCircle' || metric === 'chord';
 
 /** Whether a centre is its cluster's mean brought to a length of 1. */

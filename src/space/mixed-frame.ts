@@ -15,11 +15,13 @@ import {
 } from './framing.js';
 import { rescaled } from './kernel-frame.js';
 import type { Survey } from './passes.js';
-import { fitScaling, momentsOf } from './scaling.js';
+import { fitScaling, momentsBehind, momentsOf } from './scaling.js';
 
 const POSITION_COLUMNS = 2;
 /** Below this, on a sphere of radius 1, the positions lie within some micrometres and differ only by rounding. */
 const NO_VARIANCE = 1e-24;
+/** Below this, a variance that is taken about the sphere's centre has lost over 4 digits. */
+const SMALL_AREA = 1e-4;
 /**
  * Axes with no share of the variance are kept at this size, so that centres still have their means. Their squares
  * vanish in the rounding of any distance to which they are added.
@@ -31,9 +33,12 @@ const sum = (values: readonly number[]): number => values.reduce((total, value) 
 /** In square km, or in square degrees for a `planar` position. */
 async function positionVariance(engine: Engine, found: Survey, planar: boolean): Promise<number> {
   const axes = positionAxes(planar, 1);
+  let moments = await momentsOf(engine, found, [axes]);
   // Squares taken about the mean do not cancel, however small the area is.
-  const { mean } = await momentsOf(engine, found, [axes]);
-  const variance = sum((await momentsOf(engine, found, [{ ...axes, middle: mean }])).variance);
+  if (sum(moments.variance) < SMALL_AREA * axes.largest ** 2) {
+    moments = await momentsOf(engine, found, [{ ...axes, middle: moments.mean }]);
+  }
+  const variance = sum(moments.variance);
   return variance < NO_VARIANCE * axes.largest ** 2 ? 0 : variance * (planar ? 1 : EARTH_RADIUS_KM ** 2);
 }
 
@@ -42,28 +47,28 @@ async function categoryVariances(engine: Engine, found: Survey, { columns, recip
   const axes = (recipe.categories ?? []).flatMap((category, at) => categoryAxes(category, columns.length + at, 1));
   if (axes.length === 0) return [];
   const { variance } = await momentsOf(engine, found, axes);
-  return axes.map(({ group: { column, codes } }) => {
-    const own = sum(variance.splice(0, codes.length));
-    return found.min[column] < found.max[column] ? own : 0;
-  });
+  return axes.map(({ group }) => sum(variance.splice(0, group.codes.length)));
 }
 
-async function fitShares(engine: Engine, found: Survey, options: FrameOptions, planar: boolean): Promise<Scaling> {
+type Shares = Pick<Framing, 'columnMoments' | 'spread'> & { scaling: Scaling };
+
+async function fitShares(engine: Engine, found: Survey, options: FrameOptions, planar: boolean): Promise<Shares> {
   const geoWeight = options.recipe.geoWeight as number;
-  const { offset, factor } = await fitScaling(engine, found, 'standard', POSITION_COLUMNS, options.columns.length);
-  const numbers = factor.slice(POSITION_COLUMNS);
+  const standard = await fitScaling(engine, found, 'standard', POSITION_COLUMNS, options.columns.length);
+  const numbers = standard.factor.slice(POSITION_COLUMNS);
   const categories = await categoryVariances(engine, found, options);
   const variance = await positionVariance(engine, found, planar);
   // A column that never varies can have no share, so the others divide its part.
   const varying = [...numbers, ...categories].filter((spread) => spread > 0).length;
   const share = (1 - geoWeight) / Math.max(1, varying);
   const position = variance > 0 ? Math.sqrt(geoWeight / variance) : 0;
-  return {
-    mode: 'standard',
-    offset,
+  const scaling = {
+    ...standard,
     factor: [position, position, ...numbers.map((by) => by * Math.sqrt(share))],
     ...(categories.length > 0 && { categories: categories.map((own) => (own > 0 ? Math.sqrt(share / own) : 0)) }),
   };
+  const spread = Math.sqrt((variance > 0 ? geoWeight : 0) + varying * share);
+  return { scaling, columnMoments: momentsBehind(standard), spread };
 }
 
 const carried = (axes: Axes, largest = axes.largest): Axes => rescaledAxes(axes, CARRIED * shrinkFactor(largest));
@@ -75,7 +80,8 @@ export async function frameMixed(
   planar: boolean,
 ): Promise<Framing> {
   const { columns, recipe } = options;
-  const scaling = options.scaling ?? (await fitShares(engine, found, options, planar));
+  const shares = options.scaling ? { scaling: options.scaling } : await fitShares(engine, found, options, planar);
+  const { scaling } = shares;
   const parts: { axes: Axes; decides: boolean }[] = [];
   const add = (axes: Axes, factor: number): number =>
     parts.push({ axes: factor === 0 ? carried(axes) : rescaledAxes(axes, factor), decides: factor !== 0 });
@@ -96,7 +102,7 @@ export async function frameMixed(
     found,
     parts.map(({ axes }) => axes),
   );
-  if (parts.every(({ decides }) => decides)) return { ...framing, scaling };
+  if (parts.every(({ decides }) => decides)) return { ...framing, ...shares };
   const groups = framing.frame.groups.map((group, at) => rescaled(group, Number(parts[at].decides)));
-  return { ...framing, scaling, deciding: { ...framing.frame, groups } };
+  return { ...framing, ...shares, deciding: { ...framing.frame, groups } };
 }

@@ -1,15 +1,31 @@
 // Works out from the rows what min-max and standard scaling shift and multiply each column by.
 import type { Engine } from '../engine/kernel.js';
 import type { Scaling } from '../result.js';
-import { type Axes, framingOf, numberAxes, weightFrame } from './framing.js';
+import { type Axes, type ColumnMoments, type Framing, framingOf, numberAxes, weightFrame } from './framing.js';
+import { type AxisGroup, dimsOf, isCategory } from './kernel-frame.js';
 import { Passes, type Survey } from './passes.js';
 
 const inverse = (spread: number): number => (Number.isFinite(1 / spread) ? 1 / spread : 0);
 
+/** The weighted mean and variance along each axis of a frame, in the kernel's coordinates. */
+export async function axisMoments(engine: Engine, { frame, middle }: Pick<Framing, 'frame' | 'middle'>) {
+  const only = (groups: AxisGroup[]): Passes => new Passes(engine, { ...frame, groups });
+  const [numbers, categories] = [frame.groups.filter((group) => !isCategory(group)), frame.groups.filter(isCategory)];
+  const about = middle.slice(0, dimsOf({ groups: numbers }));
+  const { mean = [], variance = [] } = numbers.length > 0 ? await only(numbers).moments(about) : {};
+  // A category's axis holds 0 or its factor, so its mean tells its variance, and a step finds that far sooner.
+  const factors = categories.flatMap(({ factor }) => factor);
+  const { points = [] } = factors.length > 0 ? await only(categories).step(new Float64Array(factors.length)) : {};
+  return {
+    mean: Float64Array.from([...mean, ...points]),
+    variance: Float64Array.from([...variance, ...factors.map((factor, at) => points[at] * (factor - points[at]))]),
+  };
+}
+
 /** The weighted mean and variance along each of these axes, in their own units. */
 export async function momentsOf(engine: Engine, found: Survey, axes: readonly Axes[]) {
-  const { frame, prescale, middle } = framingOf(found, axes);
-  const { mean, variance } = await new Passes(engine, frame).moments(middle);
+  const { prescale, ...framing } = framingOf(found, axes);
+  const { mean, variance } = await axisMoments(engine, framing);
   return {
     mean: Array.from(mean, (value) => value / prescale),
     variance: Array.from(variance, (value) => value / prescale / prescale),
@@ -37,3 +53,7 @@ export async function fitScaling(
     factor: ranges.map((range, at) => (at < first ? 1 : inverse(Math.sqrt(variance[at - first]) * range))),
   };
 }
+
+/** A standard scaling is made of the moments of the rows that it was fitted to. */
+export const momentsBehind = ({ mode, offset, factor }: Scaling): ColumnMoments | undefined =>
+  mode === 'standard' ? { means: offset, deviations: factor.map(inverse) } : undefined;

@@ -5,10 +5,12 @@ import type { Engine, Kernel } from '../engine/kernel.js';
 import type { Distance } from '../options.js';
 import type { Recipe, Scaling, Unit } from '../result.js';
 import { chooseFraming, distanceOf, type FrameOptions, type Framing } from './frame.js';
+import type { ColumnMoments } from './framing.js';
 import { type Center, Geometry } from './geometry.js';
 import type { LabelledGrid } from './labelled-grid.js';
 import { Passes, type WeightedPoints } from './passes.js';
 import { ASSIGN, SILHOUETTE } from './requests.js';
+import { axisMoments } from './scaling.js';
 import { type Summary, type SummaryKind, summarize } from './summary.js';
 
 export type { Center } from './geometry.js';
@@ -90,7 +92,7 @@ export class Space {
   }
 
   #axisMoments(): ReturnType<Passes['moments']> {
-    this.#moments ??= this.passes.moments(this.framing.middle);
+    this.#moments ??= axisMoments(this.engine, this.framing);
     return this.#moments;
   }
 
@@ -103,8 +105,15 @@ export class Space {
     };
   }
 
+  async columnMoments(): Promise<ColumnMoments> {
+    if (this.framing.columnMoments) return this.framing.columnMoments;
+    const { mean, deviations } = await this.moments();
+    return { means: mean.center, deviations };
+  }
+
   /** The root mean squared straight distance of the rows from their mean. */
   async spread(): Promise<number> {
+    if (this.framing.spread !== undefined) return this.framing.spread;
     const squared = (values: Iterable<number>): number => [...values].reduce((sum, value) => sum + value * value, 0);
     if (this.unit !== 'km') {
       const { variance } = await this.#axisMoments();

@@ -1,6 +1,7 @@
 //! Rows, and what is remembered about them between passes.
 use crate::assign::bounds::Drift;
 use crate::assign::cached_labels::CachedLabels;
+use crate::assign::category_step::LastCategoryStep;
 use crate::assign::centers::{Centers, Nearest};
 use crate::assign::quantised::QuantisedRows;
 use crate::assign::tree::{Tree, Walker};
@@ -32,6 +33,7 @@ pub(crate) struct Index {
     pub last_step: Option<(Drift, Vec<CachedLabels>, ExactSums)>,
     /// For the same units, and every k.
     pub quantised: Option<QuantisedRows>,
+    pub last_category_step: Option<LastCategoryStep>,
 }
 
 pub struct Shard<'a> {
@@ -101,7 +103,13 @@ impl<'a> Shard<'a> {
             let build = || Tree::build(&mut Tile::new(self.level, frame), &layout, &self.batches[*batch], rows.clone());
             (*batch < ordered).then(build)
         })?;
-        Ok(self.index.insert(Index { frame: frame.clone(), trees, last_step: None, quantised: None }))
+        Ok(self.index.insert(Index {
+            frame: frame.clone(),
+            trees,
+            last_step: None,
+            quantised: None,
+            last_category_step: None,
+        }))
     }
 
     pub(crate) fn trees(&self, frame: &Frame) -> Option<&[Option<Tree>]> {

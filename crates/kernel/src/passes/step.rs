@@ -2,6 +2,7 @@
 use super::WeightedPoints;
 use crate::assign::bounds::Drift;
 use crate::assign::cached_labels::{CachedLabels, CachedStep};
+use crate::assign::category_step;
 use crate::assign::centers::{Centers, Nearest};
 use crate::assign::quantised::QuantisedRows;
 use crate::assign::quantised_scan::{MOST_QUANTISED_CLUSTERS, Scores};
@@ -137,6 +138,9 @@ impl<'r> Pass<'r> for Step<'r> {
 
     fn partial(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<ExactSums> {
         shard.check_frame(&self.frame)?;
+        if let Some(sums) = category_step::step(shard, &self.frame, &self.centers, workers)? {
+            return Ok(sums);
+        }
         shard.backwards = !shard.backwards;
         // The last step is out of the shard while it changes, so a cancelled step leaves nothing half done.
         let index = shard.build_index(&self.frame, workers)?;

@@ -107,7 +107,9 @@ impl AxisGroup {
             (x.0[group], y.0[group], z.0[group]) = (point[0].lanes(), point[1].lanes(), point[2].lanes());
         }
         for (axis, &factor) in axes.iter_mut().zip(&self.factor).filter(|(_, factor)| **factor != 1.0) {
-            axis.0.iter_mut().for_each(|lanes| *lanes = (s.load(lanes) * s.splat(factor)).lanes());
+            for lanes in &mut axis.0 {
+                *lanes = (s.load(lanes) * s.splat(factor)).lanes();
+            }
         }
     }
 
@@ -123,8 +125,12 @@ impl AxisGroup {
             }
         }
         let mut inverses = Block::ZERO;
-        for (row, (inverse, &squared)) in inverses.rows_mut().iter_mut().zip(squares.rows()).enumerate() {
-            let squared = if SAFE_SQUARES.contains(&squared) { squared } else { rescale_row(axes, row, squared) };
+        let (least, most) = squares.extent(s);
+        if !(SAFE_SQUARES.contains(&least) && SAFE_SQUARES.contains(&most)) {
+            let extreme = squares.rows_mut().iter_mut().enumerate().filter(|(_, sum)| !SAFE_SQUARES.contains(sum));
+            extreme.for_each(|(row, squared)| *squared = rescale_row(axes, row, *squared));
+        }
+        for (inverse, &squared) in inverses.rows_mut().iter_mut().zip(squares.rows()) {
             *inverse = if squared > 0.0 { 1.0 / squared.sqrt() } else { 0.0 };
         }
         // The last axes are the likeliest to be in the first cache still.

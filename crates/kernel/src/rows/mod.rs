@@ -2,6 +2,7 @@
 pub mod arrange;
 pub mod axes;
 pub mod batch;
+pub mod categories;
 pub mod curve;
 pub mod frame;
 pub mod input_order;

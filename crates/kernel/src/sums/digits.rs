@@ -23,6 +23,14 @@ fn rounder(limb: usize) -> f64 {
     1.5 * power_of_two(52 + unit_exponent(limb as i32))
 }
 
+/// Takes a limb's digit off what the limbs before it left of a term.
+#[inline(always)]
+pub fn cut_digit(rest: &mut f64, limb: usize) -> i64 {
+    let (shift, sum) = (rounder(limb), *rest + rounder(limb));
+    *rest -= sum - shift;
+    sum.to_bits().wrapping_sub(shift.to_bits()) as i64
+}
+
 /// How many limbs each term keeps.
 #[derive(Clone, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct Layout {

@@ -1,7 +1,7 @@
 //! Sums that do not depend on order, one slot per cluster or cell.
 use crate::rows::tile::{BLOCK, Block, GROUPS};
 use crate::simd::{LANES, Level, Line, Simd, Vector};
-use crate::sums::digits::{Layout, LineCuts, MOST_LIMBS, balance, power_of_two, unit_exponent};
+use crate::sums::digits::{Layout, LineCuts, MOST_LIMBS, balance, cut_digit, power_of_two, unit_exponent};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// A row adds at most 2^45 to a digit. Two slots of 2^16 rows and a unit's 2^14 come to under 2^63, so slots can merge.
@@ -22,6 +22,31 @@ pub struct ExactSums {
     scratch: Vec<i64>,
     #[borsh(skip)]
     cuts: Vec<LineCuts>,
+}
+
+pub struct MovingRow<'a> {
+    words: &'a mut [i64],
+    starts: &'a [usize],
+    to: usize,
+    from: Option<usize>,
+}
+
+impl MovingRow<'_> {
+    #[inline(always)]
+    pub fn add_term(&mut self, term: usize, value: f64) {
+        let Self { words, starts, to, from } = self;
+        let (first, end, mut rest) = (starts[term], starts[term + 1], value);
+        for at in first..end {
+            let digit = cut_digit(&mut rest, at - first);
+            words[*to + at] += digit;
+            if let Some(from) = from {
+                words[*from + at] -= digit;
+            }
+            if rest == 0.0 {
+                break;
+            }
+        }
+    }
 }
 
 impl ExactSums {
@@ -153,6 +178,18 @@ impl ExactSums {
                 }
             }
         }
+    }
+
+    /// For a row that joins the slot `to` and leaves another, and most of whose terms are 0.
+    #[inline(always)]
+    pub fn move_row(&mut self, to: usize, from: Option<usize>) -> MovingRow<'_> {
+        self.update(to, 1, |_| ());
+        if let Some(from) = from {
+            self.update(from, 1, |_| ());
+        }
+        let apart = self.layout.lines() * LANES;
+        let (to, from) = (to * apart, from.map(|from| from * apart));
+        MovingRow { words: Line::flatten_mut(&mut self.lines), starts: &self.layout.starts, to, from }
     }
 
     pub fn add_slot(&mut self, slot: usize, other: &Self, from: usize) {

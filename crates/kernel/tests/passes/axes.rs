@@ -76,6 +76,23 @@ fn two_columns_equal_the_naive_step_whether_or_not_their_axes_fit_a_tree() {
 }
 
 #[test]
+fn categories_equal_the_naive_step_where_f32_cannot_tell_centres_apart() {
+    let codes: Vec<f64> = (0..6).map(|code| 1e15 + f64::from(code)).collect();
+    for (numbers, factor, k) in [(0, 0.5, 3), (1, 1e-5, 17), (2, 0.1, 32)] {
+        let mut rows = with_codes(Fixture::clumps(COLUMNS, 3, 20_001, false, 4), 2, 7.0);
+        for column in &mut rows.values[..2] {
+            column.iter_mut().enumerate().for_each(|(row, value)| *value = [0.5, -0.5][row % 2] + *value * factor);
+        }
+        let mut groups: Vec<_> = (0..numbers).map(|column| axis_group(LINEAR, column, &[1.0], &[0.0], &[])).collect();
+        groups.push(axis_group(ONE_HOT, 2, &[factor; 6], &[], &codes));
+        let one_hot = |held: f64| codes.iter().map(move |code| if held == *code { factor } else { 0.0 });
+        let point_of = |row: &[f64]| row[..numbers].iter().copied().chain(one_hot(row[2])).collect();
+        check_steps(&rows, &groups, k, point_of);
+        check_steps(&rows.weighted_and_masked(2), &groups, k, point_of);
+    }
+}
+
+#[test]
 fn rows_of_any_length_become_unit_vectors() {
     for width in [2, 3, 40] {
         let mut rows = Fixture::clumps(COLUMNS, width, 3000, false, 3);
