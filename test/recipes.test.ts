@@ -20,6 +20,14 @@ const RECIPES = {
       expect(text('hail.html')).toMatch(/<html/);
     },
   },
+  'Which hail regions are alike in severity?': {
+    data: ['hail-2016.csv', 'hail/hail-2016.csv'],
+    check(printed) {
+      expect(JSON.parse(text('alike.json')).columns).toEqual(['lat', 'lon', 'MAXSIZE', 'SEVPROB']);
+      expect(printed).toMatch(/adjusted Rand index 0\.\d{4}/);
+      expect(text('alike.html')).toMatch(/<html/);
+    },
+  },
   'Where should five treatment centres go?': {
     data: ['orders.csv', 'arcos/california.csv'],
     check() {
@@ -34,6 +42,13 @@ const RECIPES = {
       expect(printed).toContain(`k = ${k}`);
       expect(printed).toMatch(/DepDelay \+\d/);
       expect(lines('profiles.csv')).toHaveLength(rows.used + 1);
+    },
+  },
+  'Do flight profiles follow the carrier and the airport?': {
+    data: ['flights.csv', 'flights/2008.csv'],
+    check(printed) {
+      expect(printed).toMatch(/WN 100% +[A-Z]{3} \d+%/);
+      expect(lines('kinds.csv')).toHaveLength(JSON.parse(text('kinds.json')).rows.used + 1);
     },
   },
   'Does the distance matter for world regions?': {
@@ -51,7 +66,7 @@ describeWithSharedData('the recipes', () => {
 
   test.each(sections.map((section) => [section.split('\n')[0], section]))('%s', (title, section) => {
     const { data, check } = RECIPES[title];
-    symlinkSync(sharedPath('data', data[1]), path(data[0]));
+    if (!existsSync(path(data[0]))) symlinkSync(sharedPath('data', data[1]), path(data[0]));
     const commands = [...section.matchAll(/```sh\n(.*?)```/gs)].map(([, block]) => block).join('');
     const script = `geocluster() { "$NODE" "$RUN_JS" "$@"; }\n${commands}`;
     const env = { ...process.env, NODE: process.execPath, RUN_JS };

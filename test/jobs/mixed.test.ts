@@ -188,7 +188,7 @@ describe('a column of lists', () => {
 
   test('of another length than the model has is refused', async () => {
     const model = await kmeans(forms['a list'](), { k: 2, columns: 'e' });
-    await expect(predict(model, write('short.jsonl', '{"e":[1,2]}\n'))).rejects.toThrow(
+    await expect(predict(model, write('short.jsonl', '{"e":[1,2]}\n{"e":[3,4]}\n'))).rejects.toThrow(
       /2 numbers in a row, but the model has 3/,
     );
   });
