@@ -1,5 +1,6 @@
 // Each message is tested by doing what it says.
 import { spawnSync } from 'node:child_process';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { RUN_JS } from '../support/cli.js';
 import { lines, remediesIn, runner } from '../support/remedy.js';
@@ -19,10 +20,10 @@ const YEARS = { keys: ['2015', '2016'] };
 /** The part of a run in which the remedy stands, the input, its options, the right result, and which remedy. */
 const CASES = {
   'swapped beyond 90': ['error', 'lat,lon\n139.7,35.7\n', {}, { center: near([35.7, 139.7]) }],
-  'swapped within 90': ['warnings', 'lat,lon\n12.5,41.9\n', {}, ROME],
-  'swapped, with spaces in the names': ['warnings', "site's lat,site's lon\n12.5,41.9\n", {}, ROME],
-  'a swapped geometry': ['warnings', 'wkt\nPOINT (41.9 12.5)\n', {}, ROME],
-  'a pair against its name': ['warnings', 'n,lat_lon\n1,"12.5, 41.9"\n', {}, ROME],
+  'swapped within 90': ['warnings', 'lat,lon\n12.48,41.88\n12.52,41.92\n', {}, ROME],
+  'swapped, with spaces in the names': ['warnings', "site's lat,site's lon\n12.48,41.88\n12.52,41.92\n", {}, ROME],
+  'a swapped geometry': ['warnings', 'wkt\nPOINT (41.88 12.48)\nPOINT (41.92 12.52)\n', {}, ROME],
+  'a pair against its name': ['warnings', 'n,lat_lon\n1,"12.48, 41.88"\n2,"12.52, 41.92"\n', {}, ROME],
   'a pair that was turned round wrongly': [
     'notices',
     'n,spot\n1,"12.5, 41.9"\n',
@@ -40,6 +41,13 @@ const CASES = {
     1,
   ],
   'metres, as they are': ['error', 'x,y\n583960,4507523\n', {}, { center: [583960, 4507523] }, -1],
+  'a heap in a national grid': [
+    'warnings',
+    `x,y\n${lines(60, (row) => (row % 12 ? [530_000 + 7 * row, 180_000 + 11 * row] : '1,1'))}`,
+    { crs: 'EPSG:27700' },
+    { used: 55 },
+  ],
+  'metres, with their system': ['error', 'x,y\n530000,180000\n', {}, { center: near([51.5, -0.13]) }],
   'the letter O': ['error', "lat;lon\n30°N;140°30'O\n", {}, { center: near([30, -140.5]) }],
   'a heap at -1,-1': ['warnings', romeWith(() => '-1,-1'), {}, ROME],
   'a heap at the middle of a country': ['warnings', romeWith(() => '39.8283,-98.5795'), {}, ROME],
@@ -48,6 +56,18 @@ const CASES = {
     `spot\n${lines(60, (row) => `"${row % 12 ? inRome(row) : '1.5,1.5'}"`)}`,
     {},
     ROME,
+  ],
+  'a rare heap in a long file': [
+    'warnings',
+    `lat,lon\n${lines(40_000, (row) => (row % 8000 === 7 ? '36.6194,-91.6866' : `41.${(80_000 + row / 2) | 0},12.5`))}`,
+    {},
+    { used: 39_995 },
+  ],
+  'a total at the end of a packed file': [
+    'warnings',
+    gzipSync(`name,n\n${lines(30_000, (row) => `r${row},${row % 5}`)}Nation,60000\n`),
+    columns,
+    { center: [2] },
   ],
   'one row at 1,1': ['warnings', `${romeWith(inRome)}1,1\n`, {}, ROME],
   'rows at 0,0': ['warnings', romeWith(() => '0,0'), {}, ROME],

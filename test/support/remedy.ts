@@ -25,7 +25,10 @@ export function runner({ write }) {
   return async (content, options = {}) => {
     const said = { notice: [], warning: [] };
     const onMessage = ({ level, text }) => said[level].push(text);
-    const path = write(`input-${count++}`, typeof content === 'string' ? content : JSON.stringify(content));
+    const path = write(
+      `input-${count++}`,
+      typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content),
+    );
     const result = await kmeans(path, { k: 1, threads: 1, onMessage, ...options }).catch(({ message }) => ({
       error: message,
     }));

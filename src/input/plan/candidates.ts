@@ -34,9 +34,9 @@ export interface AxisOrder {
   isDeclared: boolean;
 }
 
-const POINT = /^\s*(SRID=\d+;)?\s*(MULTI)?POINT\b|^\s*\{.*"Point"|^0[01][\da-f]{40,80}$/i;
+const POINT = /^\s*(SRID=\d+;)?\s*(MULTI)?POINT\s*[ZM]*\s*(\(|EMPTY)|^\s*\{.*"Point"|^0[01][\da-f]{40,80}$/i;
 const SHAPE =
-  /^\s*(SRID=\d+;)?\s*((MULTI)?(POLYGON|LINESTRING)|GEOMETRYCOLLECTION)|^\s*\{.*"(Multi)?(Polygon|LineString)"|^0[01][\da-f]{81,}$/i;
+  /^\s*(SRID=\d+;)?\s*((MULTI)?(POLYGON|LINESTRING)|GEOMETRYCOLLECTION)\s*[ZM]*\s*(\(|EMPTY)|^\s*\{.*"(Multi)?(Polygon|LineString)"|^0[01][\da-f]{81,}$/i;
 /** A pair must show it is one: `50,93` is a number in half of the world. */
 const TWO_FRACTIONS = /\d[.,°]\s*\d.*[\s,;].*\d[.,°]\s*\d/;
 const MAX_PAIR_LENGTH = 400;

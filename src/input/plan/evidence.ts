@@ -4,13 +4,13 @@ import { printable } from '../../text/wording.js';
 import { parseZip } from '../rows/zip-positions.js';
 import { loadZipTable } from '../zip-table.js';
 import type { Candidates } from './candidates.js';
-import { compareWithTowns, isOnGlobe, type LatLon, type Strength } from './geography.js';
+import { compareWithTowns, isOnGlobe, type LatLon, mirrored, type Strength } from './geography.js';
 import { suggestsZip, wordsOf } from './position-names.js';
 import { most } from './preview.js';
 
 export interface Evidence {
   strength: Exclude<Strength, 'none'>;
-  source: 'range' | 'zip' | 'towns';
+  source: 'range' | 'zip' | 'towns' | 'columns';
   /** The rows could well lie where they are read: they follow a track, or lie in the Arctic. */
   isDoubtful?: boolean;
   /** Completes "Read that way,". */
@@ -93,6 +93,14 @@ export function evidenceFor(
   if (strength === 'none' || isRemoteByNature(candidates)) return undefined;
   const isDoubtful = strength !== 'strong' && (most(here, ([lat]) => lat > ARCTIC_CIRCLE) || isTrack(here));
   return { strength, isDoubtful, source: 'towns', reason: 'the first rows lie among towns, and otherwise they do not' };
+}
+
+/** Whether columns that are named latitude and longitude give the same positions as this reading of another. */
+export function evidenceOfColumns(candidates: Candidates, points: readonly LatLon[]): Evidence | undefined {
+  const same = candidates.pairs.find((pair) => !pair.doubtful && agree(points, candidates.points(pair)));
+  if (!same || agree(points, mirrored(points))) return undefined;
+  const names = [same.lat, same.lon].map((field) => printable(candidates.table.fields[field].name));
+  return { strength: 'strong', source: 'columns', reason: `it agrees with ${names.join(' and ')}` };
 }
 
 /** Evidence that is worth a warning against what a file declares. */

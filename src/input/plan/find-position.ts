@@ -13,8 +13,8 @@ import {
   swappedPair,
 } from './candidates.js';
 import { minuteFields, standsAsWritten } from './degrees.js';
-import { agree, type Evidence, evidenceFor, isTelling } from './evidence.js';
-import { liesAmongTowns, mirrored } from './geography.js';
+import { agree, type Evidence, evidenceFor, evidenceOfColumns, isTelling } from './evidence.js';
+import { isOneSpot, liesAmongTowns, mirrored } from './geography.js';
 import { omissionWarning } from './lost-signs.js';
 import { noPositionError, positionLists } from './no-position.js';
 import { pairByLetter } from './position-names.js';
@@ -117,7 +117,12 @@ export class PositionFinder {
     }
     const { axes } = found;
     const points = candidates.points(position, axes?.order);
-    const evidence = evidenceFor(candidates, mirrored(points), points);
+    // A user who names a pair beside named columns may know those to be swapped, so the towns are heard first.
+    const isOpen = axes?.isBarePair && !axes.isDeclared;
+    const byColumns = isOpen ? evidenceOfColumns(candidates, mirrored(points)) : undefined;
+    const evidence =
+      evidenceFor(candidates, mirrored(points), points) ??
+      (byColumns && !evidenceFor(candidates, points, mirrored(points)) ? byColumns : undefined);
     if (!evidence) return this.withOmissions(found);
     if (axes && !axes.isDeclared && this.settles(evidence, position, axes)) {
       const turned = { ...axes, order: otherOrder(axes) };
@@ -125,7 +130,7 @@ export class PositionFinder {
     }
     // Latitudes out of range are rejected, and that message gives the flags.
     if (evidence.source === 'range' || (evidence.strength !== 'strong' && (isGiven || order))) return found;
-    if (!isTelling(evidence)) return this.withOmissions(found);
+    if (!isTelling(evidence) || (evidence.source === 'towns' && isOneSpot(points))) return this.withOmissions(found);
     const flags = axes ? `--point-order ${otherOrder(axes)}` : this.flags(swappedPair(position as Pair));
     return { ...found, warnings: [this.swapWarning(evidence, flags)] };
   }

@@ -13,6 +13,7 @@ export type Strength = 'strong' | 'weak' | 'faint' | 'none';
 const MOST_PLACES = 24;
 /** Positions closer than this count as one place, so that one buoy's readings are one witness. */
 const PLACE_DEGREES = 0.02;
+const SPOT_KM = 1;
 const NEAR_KM = 20;
 const REMOTE_KM = 100;
 const PEOPLE_PER_KM2 = 2000;
@@ -20,24 +21,28 @@ const VILLAGE_KM = 1.5;
 /** So little of the land is this crowded that one hit is evidence. */
 const CITY_PEOPLE = 200_000;
 const TOWNS_CONSULTED = 2000;
-const PLACES_FOR_WEAK = 6;
 /** Steps, in degrees, to spots that lie in the same country as a place but have nothing to do with it. */
 const CONTROLS = [-0.13, 0, 0.13].flatMap((north) => [-0.17, 0, 0.17].map((east) => [north, east])).toSpliced(4, 1);
 /** In standard deviations. Chance gets this far about once in a thousand files. */
 const BEYOND_CHANCE = 3;
-/** South of this there is little but ice. */
-const ICE_CAP = -70;
+/** Places closer than this share their towns, and so are no separate witnesses in that test. */
+const APART_DEGREES = 0.1;
+const MOST_WITNESSES = 100;
 
 export const isOnGlobe = ([lat, lon]: LatLon): boolean => Math.abs(lat) <= 90 && lon >= -180 && lon <= 360;
 
 export const mirrored = (points: readonly LatLon[]): LatLon[] => points.map(([lat, lon]) => [lon, lat]);
 
-function placesOf(points: readonly LatLon[]): LatLon[] {
+function placesOf(points: readonly LatLon[], apart = PLACE_DEGREES, limit = MOST_PLACES): LatLon[] {
   const known = points.filter((point) => isOnGlobe(point) && point[0] !== point[1]);
-  const keyOf = ([lat, lon]: LatLon): number => Math.round(lat / PLACE_DEGREES) * 1e5 + Math.round(lon / PLACE_DEGREES);
+  const keyOf = ([lat, lon]: LatLon): number => Math.round(lat / apart) * 1e5 + Math.round(lon / apart);
   const places = [...new Map(known.map((point) => [keyOf(point), point])).values()];
-  return places.filter((_, index) => index % Math.ceil(places.length / MOST_PLACES) === 0);
+  return places.filter((_, index) => index % Math.ceil(places.length / limit) === 0);
 }
+
+/** As for a moored buoy. About one such spot in fifty off Somalia has a city for its mirror image. */
+export const isOneSpot = (points: readonly LatLon[]): boolean =>
+  points.filter(isOnGlobe).every((point, _, [first]) => arcKm(point, first) <= SPOT_KM);
 
 const kmTo = ({ lat, lon }: Town, place: LatLon): number => arcKm([lat, lon], place);
 const kmToTown = (place: LatLon): number => kmTo(nearestTown(...place), place);
@@ -68,7 +73,8 @@ export function liesAmongTowns(points: readonly LatLon[]): boolean {
 }
 
 /** A rank test: by chance, a place is nearer to a town than half of the spots round it. */
-function areNearerThanChance(places: LatLon[]): boolean {
+function areNearerThanChance(points: readonly LatLon[]): boolean {
+  const places = placesOf(points, APART_DEGREES, MOST_WITNESSES);
   const wins = places.map(([lat, lon]) => {
     const km = kmToTown([lat, lon]);
     return CONTROLS.filter(([north, east]) => km < kmToTown([lat + north, lon + east])).length;
@@ -89,7 +95,7 @@ export function compareWithTowns(asRead: readonly LatLon[], other: readonly LatL
   const isUnlikelyChance = names.size >= 5 || towns.some(({ population }) => population >= CITY_PEOPLE);
   const isInTowns = towns.length >= 0.7 * there.length && isUnlikelyChance;
   if (isInTowns && (here.length === 0 || townsHolding(here).length <= 0.2 * here.length)) return 'strong';
+  if (areNearerThanChance(other) && !areNearerThanChance(asRead)) return 'weak';
   if (!fewAre(here, 0.2, (place) => kmToTown(place) < REMOTE_KM)) return 'none';
-  const isOnIce = there.length >= PLACES_FOR_WEAK && here.every(([lat]) => lat < ICE_CAP);
-  return isOnIce || (towns.length === there.length && names.size > 2) || areNearerThanChance(there) ? 'weak' : 'faint';
+  return towns.length === there.length && names.size > 2 ? 'weak' : 'faint';
 }

@@ -142,6 +142,22 @@ export function makePlan(
   };
 }
 
+function idleFlagWarnings(planned: PlannedTable[], { quote, timeUnit, letterO }: InputOptions): string[] {
+  const requests = planned.flatMap(({ plan }) => plan.requests);
+  const reasons = [
+    quote !== undefined &&
+      planned.every(({ table }) => table.format !== 'delimited') &&
+      '--quote has no effect: the input is not delimited text.',
+    timeUnit &&
+      !requests.some(({ style }) => style?.timeUnit) &&
+      '--time-unit has no effect: no column of numbers is used as a time, as in --by year(C).',
+    letterO &&
+      !requests.some(({ as, style }) => style?.letterO || as === 'text') &&
+      '--letter-o has no effect: no longitude is written with letters.',
+  ];
+  return reasons.filter((reason) => typeof reason === 'string');
+}
+
 /** Plans for all the tables of one input. Their columns are matched by name. */
 export function makePlans(
   tables: readonly InputTable[],
@@ -152,6 +168,7 @@ export function makePlans(
   const lead = { table: tables[0], plan: makePlan(tables[0], options, needs, records) };
   const rest = tables.slice(1).map((table) => ({ table, plan: makePlan(table, options, needs, records, lead) }));
   const odd = rest.find(({ plan }) => plan.weight?.name !== lead.plan.weight?.name);
+  lead.plan.warnings.push(...idleFlagWarnings([lead, ...rest], options));
   if (!odd) return [lead, ...rest];
   throw new DataError(`${lead.table.name} and ${odd.table.name} remember different weights. Give --weight for both.`);
 }

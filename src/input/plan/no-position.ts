@@ -37,7 +37,7 @@ export function columnsFlag({ lat, lon }: Pair, lookup: FieldLookup): string {
 
 function projectedAdvice(pair: Pair, lookup: FieldLookup): string {
   const axes = `${lookup.flag('--x', pair.lon)} ${lookup.flag('--y', pair.lat)}`;
-  return `they may be projected metres. Name their system with --crs CODE (such as EPSG:27700) and ${axes}, or cluster them as they are with ${columnsFlag(pair, lookup)}.`;
+  return `they may be projected metres. Name their system with --crs, as in --crs EPSG:27700 ${axes} for the British grid, or cluster them as they are with ${columnsFlag(pair, lookup)}.`;
 }
 
 /** Why columns that are meant as latitude and longitude hold no degrees, if the first rows show it. */

@@ -55,6 +55,7 @@ const OTHER_EPOCHS: [units: TimeUnit[], least: number, most: number][] = [
 const DAY_MS = 86_400_000;
 /** Seconds that lie later than this are as likely milliseconds in early 1970. */
 const YEAR_2100_SECONDS = 4_102_444_800;
+const YEAR_2040_SECONDS = 2_208_988_800;
 /** Counts of each unit reach this size in 1973, and a hundred times that is too large for seconds. */
 const LEAST_SECONDS = 1e8;
 /** 1982 to 2036. As days since 1970 they would start in 2052. */
@@ -133,7 +134,9 @@ export function chooseTimeUnit(cells: readonly string[], column: string, place: 
   }
   const [unit] = units;
   const rivals: Partial<Record<TimeUnit, TimeUnit>> = { excel: 'days', jd: 's', webkit: 'ns', year: 'excel' };
-  const rival = unit === 'packed' && example.length === 10 ? 's' : rivals[unit];
+  if (values[0] > YEAR_2040_SECONDS) rivals.s = 'ms';
+  if (example.length === 10) rivals.packed = 's';
+  const rival = rivals[unit];
   return {
     unit,
     notice: rival && `${place}: ${example} is read as ${UNIT_NAMES[unit]}. If not, give ${choice(rival)}.`,

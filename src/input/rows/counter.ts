@@ -10,6 +10,7 @@ import type { Plan } from '../plan/plan.js';
 import { CategoryValues } from './category-values.js';
 import type { Fault } from './faults.js';
 import { PositionSample } from './heaps.js';
+import { LastRow } from './last-row.js';
 import { misreadCheck } from './misreads.js';
 import type { RejectsFile } from './rejects-file.js';
 import type { CheckedBatch } from './scan.js';
@@ -25,6 +26,7 @@ export class RowCounter {
   tally: Tally = emptyTally();
   private storedRows = new Map<InputTable, number>();
   private positions = new PositionSample();
+  private lastRow = new LastRow();
   private categories = new CategoryValues();
   private unsummarized = new UnreadableTally();
   private rejects?: RejectsFile;
@@ -44,6 +46,7 @@ export class RowCounter {
     this.tally = emptyTally();
     this.storedRows = new Map();
     this.positions = new PositionSample();
+    this.lastRow = new LastRow();
     this.categories = new CategoryValues();
     this.unsummarized = new UnreadableTally();
     this.met = 0;
@@ -63,7 +66,10 @@ export class RowCounter {
     this.tally.zeros += zeros;
     this.tally.centroids += checked.centroids;
     if (table.converted) this.storedRows.set(table, (this.storedRows.get(table) ?? 0) + batch.length);
-    else if (!checked.plan.features) this.positions.offer(checked.points, checked.used, batch.mapped);
+    else {
+      if (!checked.plan.features) this.positions.offer(checked, batch.mapped);
+      this.lastRow.offer(checked.plan, checked);
+    }
     if (checked.categories) this.categories.add(checked.categories, checked.plan, table.name);
     this.unsummarized.add(checked.unsummarized);
     if (rejected.length > 0) await this.addRejected(checked);
@@ -116,7 +122,11 @@ export class RowCounter {
 
   warn(plan: Plan): void {
     warnAbout(this.tally, plan, this.input.name, this.options.rejects, this.context);
-    for (const warning of [...this.positions.warnings(plan), ...this.unsummarized.warnings()])
+    for (const warning of [
+      ...this.positions.warnings(plan),
+      ...this.lastRow.warnings(plan),
+      ...this.unsummarized.warnings(),
+    ])
       this.context.warn(warning);
   }
 

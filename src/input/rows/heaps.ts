@@ -3,6 +3,7 @@ import { arcKm } from '../../places/sphere.js';
 import { columnInExpression, shellWord } from '../../text/remedy.js';
 import { countOf } from '../../text/wording.js';
 import type { Plan } from '../plan/plan.js';
+import type { RowStatus } from './status.js';
 
 /** Parsed rows are at hand, while each row taken from a mapped file may cost a page fault. */
 const SAMPLE_SIZE = { parsed: 16_384, mapped: 2048 };
@@ -11,7 +12,8 @@ const MOST_HEAPS = 3;
 const LEAST_GAP_KM = 200;
 /** A heap at an ordinary position must lie this many times further out than most of the other positions. */
 const OUTLYING = 10;
-const LEAST_ORDINARY_HEAP = 5;
+const LEAST_ORDINARY_HEAP = 3;
+const MOST_FAR_SPOTS = 4096;
 /** Fewer positions than this have no bulk for a single row to be far from. */
 const LEAST_BULK = 10;
 /** In degrees. Near the equator, the prime meridian or the diagonal, a slip moves a row too little to show. */
@@ -40,6 +42,16 @@ const isRound = (lat: number, lon: number): boolean =>
   lon === 0 ||
   Math.abs(lat) === 90;
 
+function addTo(spots: Map<number, Spot>, lat: number, lon: number): void {
+  // Two positions could share this key only by agreeing to some 12 digits.
+  const key = lat * 1009 * Math.PI + lon;
+  const spot = spots.get(key);
+  if (spot) spot.count++;
+  else spots.set(key, { at: [lat, lon], count: 1 });
+}
+
+const isAt = ({ at }: Spot, lat: number, lon: number): boolean => at[0] === lat && at[1] === lon;
+
 const quantile = (values: number[], share: number): number =>
   Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
 
@@ -51,8 +63,12 @@ export class PositionSample {
   private step = 1;
   /** The row of the next batch to take first. */
   private next = 0;
+  /** Counted row by row, since a sample misses a heap of a hundred rows in ten million. */
+  private readonly far = new Map<number, Spot>();
 
-  offer([lats, lons]: readonly Float64Array[], used: Uint8Array | undefined, mapped: boolean): void {
+  offer({ points: [lats, lons], used, far }: RowStatus, mapped: boolean): void {
+    for (const row of far)
+      if (used?.[row] !== 0 && this.far.size < MOST_FAR_SPOTS) addTo(this.far, lats[row], lons[row]);
     if (this.lats.length === 0) {
       const size = mapped ? SAMPLE_SIZE.mapped : SAMPLE_SIZE.parsed;
       [this.lats, this.lons] = [new Float64Array(size), new Float64Array(size)];
@@ -84,12 +100,7 @@ export class PositionSample {
     for (let at = 0; at < this.length; at += step) {
       const lat = this.lats[at];
       const lon = this.lons[at];
-      if (!wanted(lat, lon)) continue;
-      // Two positions could share this key only by agreeing to some 12 digits.
-      const key = lat * 1009 * Math.PI + lon;
-      const spot = found.get(key);
-      if (spot) spot.count++;
-      else found.set(key, { at: [lat, lon], count: 1 });
+      if (wanted(lat, lon)) addTo(found, lat, lon);
     }
     return [...found.values()];
   }
@@ -108,9 +119,10 @@ export class PositionSample {
     return { offset, usual: quantile(offsets, 0.7), positions: some.length, roundIsRare };
   }
 
-  private rowsText(count: number): string {
-    const rows = countOf(this.step === 1 ? count : Number((count * this.step).toPrecision(2)), 'row');
-    return `${this.step === 1 ? '' : 'About '}${rows} ${rows === '1 row' ? 'lies' : 'lie'}`;
+  /** `step` is how many rows each counted one stands for. */
+  private rowsText(count: number, step = this.step): string {
+    const rows = countOf(step === 1 ? count : Number((count * step).toPrecision(2)), 'row');
+    return `${step === 1 ? '' : 'About '}${rows} ${rows === '1 row' ? 'lies' : 'lie'}`;
   }
 
   /** `plan` says how to word the remedies. */
@@ -127,7 +139,17 @@ export class PositionSample {
     };
     const heaps = odd.filter(isHeap).sort((a, b) => b.count - a.count);
     const strays = odd.filter((spot) => isFar(...spot.at) && !isHeap(spot));
-    return [...this.heapWarnings(heaps.slice(0, MOST_HEAPS), plan), ...this.strayWarnings(strays, bulk, plan)];
+    const sampled = this.heapWarnings(heaps.slice(0, MOST_HEAPS), plan);
+    const far = [...this.far.values()].filter(({ at }) => isFar(...at));
+    const farRows = far.reduce((sum, { count }) => sum + count, 0);
+    const rare = far.filter((spot) => isHeap(spot) && 2 * spot.count > farRows && !this.isCommon(spot));
+    const counted = sampled.length === 0 ? this.heapWarnings(rare, plan, far) : [];
+    return [...sampled, ...counted, ...this.strayWarnings(strays, bulk, plan)];
+  }
+
+  /** Whether the sample is a fair judge of a spot that was counted row by row. */
+  private isCommon({ count }: Spot): boolean {
+    return this.step === 1 || count > 3 * LEAST_ORDINARY_HEAP * this.step;
   }
 
   /** Far rows that would join the others but for one slip. A few among many far rows could be chance. */
@@ -150,19 +172,23 @@ export class PositionSample {
     });
   }
 
-  private heapWarnings(suspects: Spot[], plan: Plan): string[] {
+  /** `far` is given when the suspects come from it, and not from the sample. */
+  private heapWarnings(suspects: Spot[], plan: Plan, far?: Spot[]): string[] {
     if (suspects.length === 0) return [];
-    const others = this.spots((lat, lon) => !suspects.some(({ at }) => at[0] === lat && at[1] === lon));
+    const others = [...this.spots(() => true), ...(far ?? [])].filter(
+      ({ at }) => !suspects.some((spot) => isAt(spot, ...at)),
+    );
     const usualCount = quantile(
       others.map(({ count }) => count),
       0.5,
     );
     return suspects.flatMap(({ at, count }) => {
       // Stations repeat their positions, and one of them may well be remote.
-      if (!(count >= 2 * usualCount || (at[0] === at[1] && others.length > 1))) return [];
+      const usual = far && usualCount > 1 ? usualCount * this.step : usualCount;
+      if (!(count >= 2 * usual || (at[0] === at[1] && others.length > 1))) return [];
       if (others.some((other) => Math.abs(other.at[0] - at[0]) < 2 && arcKm(other.at, at) < LEAST_GAP_KM)) return [];
       if (Math.abs(at[0]) === 90 && others.some((other) => Math.abs(other.at[0] - at[0]) < 25)) return [];
-      return `${this.rowsText(count)} at exactly ${at}, far from all the others, which often stands for an unknown position. ${remedyFor(at, others, plan)}`;
+      return `${this.rowsText(count, far && 1)} at exactly ${at}, far from all the others, which often stands for an unknown position. ${remedyFor(at, others, plan)}`;
     });
   }
 }
@@ -186,10 +212,11 @@ function boxRemedy(at: Spot['at'], others: Spot[], { bbox }: Plan): string {
 
 function remedyFor(at: Spot['at'], others: Spot[], plan: Plan): string {
   const { position, requests, names, where } = plan;
-  const tests = (position && 'values' in position ? position.values : []).flatMap(({ tree }, axis) =>
-    tree.kind === 'column' && !requests[tree.request].as.startsWith('point')
-      ? `${columnInExpression(names[tree.request])} = ${at[axis]}`
-      : [],
+  const tests = (position && 'values' in position && !position.system ? position.values : []).flatMap(
+    ({ tree }, axis) =>
+      tree.kind === 'column' && !requests[tree.request].as.startsWith('point')
+        ? `${columnInExpression(names[tree.request])} = ${at[axis]}`
+        : [],
   );
   const condition = `not (${tests.join(' and ')})`;
   if (tests.length === 2 && where) return `To leave such rows out, add to --where: and ${condition}`;

@@ -10,6 +10,7 @@ import { wrapLongitude } from '../plan/box.js';
 import type { Box, Plan, PositionPlan, Value } from '../plan/plan.js';
 import { type MetValues, metValues } from './category-cells.js';
 import { NO_GROUP } from './groups.js';
+import { GLOBE, usualBox } from './usual-box.js';
 import { zeroVectors } from './vectors.js';
 import { zipPositions } from './zip-positions.js';
 
@@ -25,11 +26,14 @@ export interface RowStatus {
   rejected: Uint32Array;
   /** Used rows at exactly 0,0. */
   zeros: number;
+  /** Rows whose position is far from the others of the batch, where there are few such. */
+  far: number[];
   /** Rows whose position is the centroid of a shape. */
   centroids: number;
   categories?: MetValues;
 }
 
+const MOST_FAR_ROWS = 256;
 const FILTERED = 0;
 const USED = 1;
 const REJECTED = 2;
@@ -124,23 +128,29 @@ function rejectNonFinite(values: Float64Array, codes: StatusCodes): void {
   for (let row = 0; row < values.length; row++) if (!Number.isFinite(values[row])) codes.leaveOut(row, REJECTED);
 }
 
-/** The next row that is out of range or on the equator. A loop with no call in it runs over twice as fast. */
-function nextOdd(lats: Float64Array, lons: Float64Array, from: number): number {
+/** The next row that is outside the box or on the equator. A loop with no call in it runs over twice as fast. */
+function nextOdd(lats: Float64Array, lons: Float64Array, from: number, [west, south, east, north]: Box): number {
   const { length } = lats;
   for (let row = from; row < length; row++) {
-    const size = Math.abs(lats[row]);
+    const lat = lats[row];
     const lon = lons[row];
-    if (!(size <= 90 && size > 0 && lon >= -180 && lon <= 360)) return row;
+    if (!(lat >= south && lat <= north && lat !== 0 && lon >= west && lon <= east)) return row;
   }
   return length;
 }
 
-/** Returns whether any row lies at 0,0. */
-function rejectBadPositions([lats, lons]: Float64Array[], codes: StatusCodes): boolean {
+/** Returns whether any row lies at 0,0. The rows far from the others go to `far`, unless there are many. */
+function rejectBadPositions(points: Float64Array[], codes: StatusCodes, far?: number[]): boolean {
+  const [lats, lons] = points;
+  let box = far ? usualBox(points) : GLOBE;
   let hasZeros = false;
-  for (let row = nextOdd(lats, lons, 0); row < lats.length; row = nextOdd(lats, lons, row + 1)) {
+  for (let row = nextOdd(lats, lons, 0, box); row < lats.length; row = nextOdd(lats, lons, row + 1, box)) {
     if (!(isLatitude(lats[row]) && isLongitude(lons[row]))) codes.leaveOut(row, REJECTED);
     else if (lats[row] === 0 && lons[row] === 0) hasZeros = true;
+    else if (far && box !== GLOBE && far.push(row) > MOST_FAR_ROWS) {
+      far.length = 0;
+      box = GLOBE;
+    }
   }
   return hasZeros;
 }
@@ -197,8 +207,9 @@ export function rowStatus(
   if (plan.where) applyWhere(plan.where, batch, codes);
 
   let hasZeros = plan.features ? plan.dropZero : screening?.zeros !== 0;
+  const far: number[] = [];
   if (screening?.invalid !== 0) {
-    if (!plan.features) hasZeros = rejectBadPositions(points, codes);
+    if (!plan.features) hasZeros = rejectBadPositions(points, codes, far);
     for (const values of points.slice(plan.features ? 0 : 2)) rejectNonFinite(values, codes);
   }
   if (plan.recipe.distance === 'cosine') for (const row of zeroVectors(points)) codes.leaveOut(row, REJECTED);
@@ -223,6 +234,7 @@ export function rowStatus(
     usedCount,
     rejected,
     categories,
+    far,
     centroids: centroidsIn(plan, batch),
     zeros: atZero.filter((row) => !used || used[row]).length,
   };

@@ -131,7 +131,7 @@ export function sumsTheOthers(
   const isLarge = matches.some(({ total }) => Math.abs(total) >= 100 || !Number.isInteger(total));
   const needed = (matches.length > 1 ? 6 : 5) - Number(isLarge) * 2 - Number(isOdd) * 2 - Number(isHinted);
   // A column of ones and a last row that counts them is the likeliest accident, as is one match among many misses.
-  return figures >= Math.max(2, needed) + (misses.length >= matches.length ? (isLarge || isOdd ? 2 : 20) : 0);
+  return figures >= Math.max(2, needed) + (misses.length >= matches.length ? (isLarge ? 1 : isOdd ? 2 : 20) : 0);
 }
 
 export function isSumOf(

@@ -52,8 +52,16 @@ async function readTable(
   /** The latest row, held back in case it is the last and holds totals. */
   let held: SheetRow | undefined;
 
+  /** Lone texts right under it, which may be footnotes. */
+  const under: SheetRow[] = [];
+
   function add(row: SheetRow): void {
+    if (held && filledCount(held) > 1 && isNote(row) && under.length < PREVIEW_ROWS) {
+      under.push(row);
+      return;
+    }
     if (held) store(held);
+    if (under.length > 0) under.splice(0).forEach(store);
     held = row;
   }
 
@@ -104,6 +112,7 @@ async function readTable(
   if (!merged && inData.length > 0) return readTable(name, file, workbook, sheet, options, inData);
   const totalsRow = held && isTotals(held, head.slice(table.start), sums) ? held.number : undefined;
   if (held && totalsRow === undefined) store(held);
+  if (totalsRow === undefined) under.forEach(store);
   const lists = [table.header?.cells ?? [], ...batches.map((batch) => batch.columns)];
   const used = [...new Set(lists.flatMap((list) => Object.keys(list).map(Number)))].sort((a, b) => a - b);
   for (const { columns } of batches) columns.splice(0, columns.length, ...used.map((column) => columns[column]));

@@ -44,6 +44,7 @@ describe('the shapes of exports', () => {
     ['an address and a pair', `n,location,zip\n1,"Main St (${LAT}, ${LON})",10001\n`],
     ['a header over two lines', 'site,Latitude,,Longitude,,\n,deg,min,deg,min,sec\na,48,12,16,22,30\n'],
     ['degrees and minutes in joined names', 'latdeg,latmin,londeg,lonmin\n48,12,16,22.5\n'],
+    ['a column that names the type of geometry', `kind,spot\nPoint,"${LAT}, ${LON}"\n`],
     ['empty named columns beside a geometry', `lat,lon,geom\n,,POINT (${LON} ${LAT})\n`],
   ])('%s', async (_, input) => {
     expect(await run(input)).toMatchObject({ error: undefined, center: near(VIENNA), warnings: '' });
@@ -106,6 +107,12 @@ describe('the order of the axes', () => {
     expect(await run(feature)).toMatchObject({ center: near(VIENNA), warnings: expect.stringMatching(/disagree/) });
   });
 
+  test('a pair that --point names follows the named columns beside it', async () => {
+    expect((await run('lat,lon,spot\n10.1,-30.5,"-30.5, 10.1"\n', { point: 'spot' })).center).toEqual(
+      near([10.1, -30.5]),
+    );
+  });
+
   test("another country's zip is no ZIP code", async () => {
     expect((await run('zip,country\n10115,DE\n75001,FR\n')).error).toMatch(/no position was found/);
   });
@@ -117,7 +124,12 @@ describe('no alarm is raised by', () => {
     ['floats whose mirror image is Germany', `lat,lon\n${scattered(8, 49)}`],
     ['floats whose mirror image is Ohio', `lat,lon\n${scattered(-69, 42)}`],
     ['a voyage whose mirror image crosses France', `lat,lon\n${lines(40, (row) => `${row / 10},${44.5 + row / 9}`)}`],
-    ['a ship whose mirror image is Vienna', `mmsi,lat,lon\n1,${LON},${LAT}\n`],
+    ['a ship whose mirror image is Vienna', `mmsi,lat,lon\n1,${LON},${LAT}\n1,${LON + 0.03},${LAT}\n`],
+    ['one spot whose mirror image is Vienna', `lat,lon\n${LON},${LAT}\n`],
+    [
+      'ice stations whose mirror image is New England',
+      'lat,lon\n-70.7,44.3\n-71.9,44.1\n-74,43\n-75.2,42\n-76.1,41.1\n-77.3,39.7\n',
+    ],
     ['a buoy whose mirror image is Vienna', `name,position\nBuoy 7,"${LON}, ${LAT}"\n`],
     [
       'a traverse whose mirror image is New York',

@@ -34,3 +34,8 @@ test('late milliseconds below what passed for seconds stop the run', async () =>
   const values = lines(500, (row) => (row < 450 ? 200_000_001 + row : 1_464_739_200_000)).split('\n', 500);
   expect((await days(values)).error).toMatch(/--time-unit ms/);
 });
+
+test('a unit that no column needs gets a warning', async () => {
+  expect((await run('lat,lon\n1,2\n', { timeUnit: 'ms' })).warnings).toMatch(/--time-unit has no effect/);
+  expect((await run('t,lat,lon\n5,1,2\n', { timeUnit: 'ms', by: 'year(t)' })).warnings).toBe('');
+});

@@ -82,6 +82,7 @@ test('years are a header, and a last row of sums is no row', async () => {
     ['b', 20, 2],
     ['c', 70, 4],
     ['Nationwide', 105, 7],
+    ['Source: census'],
   ];
   expect(await columnsOf(await open(sheetOf(rows)), 'text')).toMatchObject({
     state: ['a', 'b', 'c'],
