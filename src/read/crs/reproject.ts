@@ -1,5 +1,6 @@
-// Stored coordinates as WGS 84 degrees. proj4 undoes the projection. It loads on first use, on any thread.
+// Stored coordinates as WGS 84 degrees. proj4 undoes all but the commonest projections, and loads on first use.
 import { createRequire } from 'node:module';
+import { conformalInverse, type Inverse } from './conformal.js';
 import { datumShift, type LonLat } from './datum-shift.js';
 import { degreesOutside, type System } from './system.js';
 
@@ -36,29 +37,38 @@ function attempt(projection: Projection, way: 'forward' | 'inverse', x: number, 
 /** Turns a stored point into degrees, in place. Returns false for one that is no place on Earth. */
 type Convert = (point: LonLat) => boolean;
 
-function converter({ projection: definition, unit, datum, area }: System): Convert {
-  const projection = definition === undefined ? undefined : projectionOf(definition);
-  const shift = datumShift(datum);
-  const { meridian } = datum;
-  const { x0 = 0, y0 = 0 } = projection ?? {};
+function generalInverse(definition: string, { area, datum }: System): Inverse {
+  const projection = projectionOf(definition);
+  const { x0 = 0, y0 = 0 } = projection;
   return (point) => {
-    const x = point.x * unit;
-    const y = point.y * unit;
-    if (!Number.isFinite(x + y)) return false;
-    let [lon, lat] = [x + meridian, y];
-    if (projection) {
-      const found = attempt(projection, 'inverse', x, y);
-      if (!found) return false;
-      lon = found.x * DEGREES + meridian;
-      lat = found.y * DEGREES;
-      if (!area || degreesOutside(area, lon, lat) > 0 || Math.max(Math.abs(x - x0), Math.abs(y - y0)) > HALF_TURN) {
-        const back = attempt(projection, 'forward', found.x, found.y);
-        if (!back || Math.abs(back.x - x) + Math.abs(back.y - y) > ROUND_TRIP) return false;
-      }
-    } else if (!(lon >= -360 && lon <= 360)) return false;
-    if (!(Math.abs(lat) <= 90.000001)) return false;
+    const { x, y } = point;
+    const found = attempt(projection, 'inverse', x, y);
+    if (!found) return false;
+    point.x = found.x;
+    point.y = found.y;
+    const isNear = Math.max(Math.abs(x - x0), Math.abs(y - y0)) <= HALF_TURN;
+    if (isNear && area && degreesOutside(area, found.x * DEGREES + datum.meridian, found.y * DEGREES) === 0)
+      return true;
+    const back = attempt(projection, 'forward', found.x, found.y);
+    return back !== undefined && Math.abs(back.x - x) + Math.abs(back.y - y) <= ROUND_TRIP;
+  };
+}
+
+function converter(system: System): Convert {
+  const { projection, unit, datum } = system;
+  const inverse =
+    projection === undefined ? undefined : (conformalInverse(projection) ?? generalInverse(projection, system));
+  const shift = datumShift(datum);
+  const [scale, { meridian }] = [inverse ? DEGREES : 1, datum];
+  return (point) => {
+    point.x *= unit;
+    point.y *= unit;
+    if (!Number.isFinite(point.x + point.y) || (inverse && !inverse(point))) return false;
+    const lon = point.x * scale + meridian;
+    const lat = point.y * scale;
+    if (!(Math.abs(lon) <= (inverse ? 540 : 360) && Math.abs(lat) <= 90.000001)) return false;
     point.x = lon > 180 ? lon - 360 : lon < -180 ? lon + 360 : lon;
-    point.y = Math.max(-90, Math.min(90, lat));
+    point.y = lat > 90 ? 90 : lat < -90 ? -90 : lat;
     shift?.(point);
     return true;
   };

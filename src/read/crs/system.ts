@@ -72,10 +72,11 @@ export const isModern = ([a, rf]: Ellipsoid): boolean =>
 export const ellipsoidParameters = ([a, rf]: Ellipsoid): string => (rf === 0 ? `+a=${a} +b=${a}` : `+a=${a} +rf=${rf}`);
 
 /** How many degrees a position lies outside an area, or 0. */
-export function degreesOutside([west, south, east, north]: Area, lon: number, lat: number): number {
-  const width = east >= west ? east - west : east - west + 360;
-  const along = (((lon - west) % 360) + 360) % 360;
-  return Math.max(0, south - lat, lat - north, Math.min(along - width, 360 - along));
+export function degreesOutside(area: Area, lon: number, lat: number): number {
+  // Taking the area apart would cost more than all the rest, and this runs for each row.
+  const width = area[2] - area[0] + (area[2] < area[0] ? 360 : 0);
+  const along = lon - area[0] - 360 * Math.floor((lon - area[0]) / 360);
+  return Math.max(0, area[1] - lat, lat - area[3], Math.min(along - width, 360 - along));
 }
 
 export function overlap(a: Area, b: Area): boolean {

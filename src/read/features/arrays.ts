@@ -70,11 +70,16 @@ export class BytesBuilder {
     return start;
   }
 
-  copy(from: Uint8Array, start: number, end: number): void {
+  /** Most cells are short, and a loop copies those sooner than a call could start. */
+  copy(from: DataView, start: number, end: number): void {
     let at = this.reserve(end - start);
-    const { bytes } = this;
-    if (end - start > 64) bytes.set(from.subarray(start, end), at);
-    else while (start < end) bytes[at++] = from[start++];
+    const { view } = this;
+    if (end - start > 256) {
+      this.bytes.set(new Uint8Array(from.buffer, from.byteOffset, from.byteLength).subarray(start, end), at);
+      return;
+    }
+    for (; start + 4 <= end; start += 4, at += 4) view.setInt32(at, from.getInt32(start, true), true);
+    while (start < end) view.setUint8(at++, from.getUint8(start++));
   }
 
   text(text: string): void {

@@ -52,30 +52,30 @@ const PART_TYPES = new Map<number, number>([
 ]);
 
 export class FeatureBatch {
-  private readonly features: FlatTable[];
   /** Where each property's value lies: by column, then by row. 0 where there is none. */
   private places?: (Int32Array | undefined)[];
 
   constructor(
     private readonly records: Records,
     private readonly columns: ColumnType[],
-  ) {
-    const { view, starts } = records;
-    this.features = Array.from(starts.subarray(0, -1), (start) => FlatTable.at(view, start + SIZE_BYTES));
-  }
+  ) {}
 
   get length(): number {
-    return this.features.length;
+    return this.records.starts.length - 1;
+  }
+
+  private feature(row: number): FlatTable {
+    return FlatTable.at(this.records.view, this.records.starts[row] + SIZE_BYTES);
   }
 
   private addPath(wkb: BytesBuilder, start: number, end: number): void {
     wkb.count((end - start) / 16);
-    wkb.copy(this.records.bytes, start, end);
+    wkb.copy(this.records.view, start, end);
   }
 
   private addGeometry(wkb: BytesBuilder, geometry: FlatTable, type: number, depth: number, limit: number): void {
     check(depth < MAX_GEOMETRY_DEPTH && wkb.reserve(0) <= limit, 'a geometry contains itself');
-    const { view, bytes } = this.records;
+    const { view } = this.records;
     const { start, count } = geometry.vector(GEOMETRY.xy, 8);
     const end = start + 8 * count;
     check(count % 2 === 0, 'a geometry has half a position');
@@ -87,7 +87,7 @@ export class FeatureBatch {
       wkb.count(count / 2);
       for (let at = start; at < end; at += 16) {
         wkb.geometry(WKB.point);
-        wkb.copy(bytes, at, at + 16);
+        wkb.copy(view, at, at + 16);
       }
     } else if (PART_TYPES.has(type)) {
       const parts = geometry.tables(GEOMETRY.parts);
@@ -119,12 +119,12 @@ export class FeatureBatch {
 
   /** As WKB in two dimensions. `type` is the header's, or 0 when each feature gives its own. */
   geometries(type: number): PlainArray {
-    const { features, records } = this;
-    const wkb = new BytesBuilder(features.length, 21 * features.length);
+    const { length, records } = this;
+    const wkb = new BytesBuilder(length, 21 * length);
     // WKB is never much longer than the features, unless parts point at one another.
     const limit = 4 * records.bytes.length;
-    for (let row = 0; row < features.length; row++) {
-      const geometry = features[row].table(FEATURE.geometry);
+    for (let row = 0; row < length; row++) {
+      const geometry = this.feature(row).table(FEATURE.geometry);
       if (!geometry) continue;
       this.addGeometry(wkb, geometry, type || geometry.byte(GEOMETRY.type), 0, limit);
       wkb.end(row);
@@ -133,17 +133,18 @@ export class FeatureBatch {
   }
 
   private findProperties(): (Int32Array | undefined)[] {
-    const { features, columns } = this;
+    const { length, columns } = this;
     const { view } = this.records;
     const places = columns.map((): Int32Array | undefined => undefined);
-    for (let row = 0; row < features.length; row++) {
-      check(features[row].vector(FEATURE.columns, 4).count === 0, 'a feature has columns of its own');
-      const { start, count } = features[row].vector(FEATURE.properties, 1);
+    for (let row = 0; row < length; row++) {
+      const feature = this.feature(row);
+      check(feature.vector(FEATURE.columns, 4).count === 0, 'a feature has columns of its own');
+      const { start, count } = feature.vector(FEATURE.properties, 1);
       let at = start;
       while (at + 2 < start + count) {
         const column = view.getUint16(at, true);
         check(column < columns.length, 'a property belongs to no column');
-        places[column] ??= new Int32Array(features.length);
+        places[column] ??= new Int32Array(length);
         places[column][row] = at + 2;
         at += 2 + (columns[column].width || 4 + view.getUint32(at + 2, true));
       }
@@ -165,7 +166,7 @@ export class FeatureBatch {
       const end = read ? at : at + 4 + view.getUint32(at, true);
       if (cells instanceof BytesBuilder) {
         if (read) cells.text(String(value));
-        else cells.copy(bytes, at + 4, end);
+        else cells.copy(view, at + 4, end);
         cells.end(row);
       } else if (typeof value === 'bigint') cells.setLong(row, value);
       else cells.values[row] = value ?? parseTime(Buffer.from(bytes.subarray(at + 4, end)).toString());

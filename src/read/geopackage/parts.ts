@@ -1,6 +1,5 @@
 // Runs of the pages of a GeoPackage's table, and their cells as columns.
 import { DataError } from '../../errors.js';
-import { dataView } from '../../table/open/flatbuffer.js';
 import type { PlainArray } from '../../table/open/plain.js';
 import { printable, quote } from '../../text/wording.js';
 import { ATTRIBUTE, type AttributeType, BytesBuilder, ValuesBuilder } from '../features/arrays.js';
@@ -33,14 +32,13 @@ export const typeOf = ({ type }: SqlColumn): AttributeType =>
   TYPES.find(([pattern]) => pattern.test(type))?.[1] ?? 'text';
 
 function bytesColumn(rows: SqlRows, column: SqlColumn, type: AttributeType, isGeometry: boolean): PlainArray {
-  const { bytes, ids } = rows;
-  const view = dataView(bytes);
+  const { view, ids } = rows;
   const cells = new BytesBuilder(ids.length);
   for (let row = 0; row < ids.length; row++) {
     rows.seek(row, column.place);
     const { serial, start, end } = rows;
     if (serial >= SERIAL.firstBlob && (type === 'binary' || (serial % 2 === 1 && rows.isUtf8))) {
-      cells.copy(bytes, isGeometry ? Math.min(end, wkbStart(view, start, end)) : start, end);
+      cells.copy(view, isGeometry ? Math.min(end, wkbStart(view, start, end)) : start, end);
     } else {
       const value = valueAt(rows, row, column);
       if (value === null) continue;

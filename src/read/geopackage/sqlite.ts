@@ -1,6 +1,7 @@
 // The rows of a SQLite table, read straight from its B-tree: https://www.sqlite.org/fileformat.html
 import type { FileBytes } from '../../files/file-bytes.js';
 import { check } from '../../table/open/damage.js';
+import { dataView } from '../../table/open/flatbuffer.js';
 import { BATCH_BYTES, BATCH_FEATURES, BytesBuilder } from '../features/arrays.js';
 
 const HEADER_BYTES = 100;
@@ -18,14 +19,15 @@ const bytesOfSerial = (serial: number): number =>
 
 export type SqlValue = number | bigint | string | Buffer | null;
 
-/** Consecutive leaf pages of a table, and the bytes of their records. */
-export interface Leaves {
-  pages: number[];
-  bytes: number;
-}
+/** The numbers of consecutive leaf pages of a table. */
+export type Leaves = number[];
 
 /** Where a page's own header starts. */
 const headerOf = (page: number): number => (page === 1 ? HEADER_BYTES : 0);
+
+/** Where a cell of a leaf page starts. */
+const cellAt = (page: Uint8Array, header: number, cell: number): number =>
+  256 * page[header + 8 + 2 * cell] + page[header + 9 + 2 * cell];
 
 /** Reads the variable-length integers of the format. */
 class Cursor {
@@ -58,14 +60,17 @@ export class SqlRows {
   serial = 0;
   start = 0;
   end = 0;
+  readonly view: DataView;
   private readonly cursor: Cursor;
 
   constructor(
     readonly bytes: Buffer,
     private readonly starts: number[],
+    private readonly ends: number[],
     readonly ids: number[],
     private readonly encoding: string,
   ) {
+    this.view = dataView(bytes);
     this.cursor = new Cursor(bytes);
   }
 
@@ -81,7 +86,7 @@ export class SqlRows {
       this.start = this.end;
       this.end += bytesOfSerial(this.serial);
     }
-    check(this.end <= this.starts[row + 1], 'a value is longer than its row');
+    check(this.end <= this.ends[row], 'a value is longer than its row');
   }
 
   get isUtf8(): boolean {
@@ -96,8 +101,8 @@ export class SqlRows {
         ? bytes.toString('utf8', start, end)
         : new TextDecoder(this.encoding).decode(bytes.subarray(start, end));
     }
-    if (serial === SERIAL.float) return bytes.readDoubleBE(start);
-    if (serial === SERIAL.int64) return bytes.readBigInt64BE(start);
+    if (serial === SERIAL.float) return this.view.getFloat64(start);
+    if (serial === SERIAL.int64) return this.view.getBigInt64(start);
     if (serial === SERIAL.zero || serial === SERIAL.one) return serial - SERIAL.zero;
     return serial > SERIAL.null && serial < SERIAL.int64 ? bytes.readIntBE(start, end - start) : null;
   }
@@ -147,60 +152,67 @@ export class SqliteFile {
     }
   }
 
-  /** A record too long for its page goes on in a chain of others. */
-  private copyRecord(into: BytesBuilder, page: Buffer, start: number, size: number): void {
+  /** A record too long for its page goes on in a chain of others. Returns where its copy starts. */
+  private joinRecord(into: BytesBuilder, page: Buffer, start: number, size: number): number {
     const { usable } = this;
     const least = Math.floor(((usable - 12) * 32) / 255) - 23;
     const filling = least + ((size - least) % (usable - 4));
-    const local = size <= usable - 35 ? size : filling <= usable - 35 ? filling : least;
+    const local = filling <= usable - 35 ? filling : least;
     check(start + local <= page.length && size <= this.file.size, 'a row is longer than its page');
-    into.copy(page, start, start + local);
-    for (let left = size - local, next = left && page.readUInt32BE(start + local); left > 0; left -= usable - 4) {
+    const copy = into.reserve(0);
+    into.copy(dataView(page), start, start + local);
+    for (let left = size - local, next = page.readUInt32BE(start + local); left > 0; left -= usable - 4) {
       const overflow = this.page(next);
-      into.copy(overflow, 4, 4 + Math.min(left, usable - 4));
+      into.copy(dataView(overflow), 4, 4 + Math.min(left, usable - 4));
       next = overflow.readUInt32BE(0);
     }
+    return copy;
   }
 
   /** The table whose tree starts at the page `root`, in the order of its ids. A run ends once it has `most` rows. */
   *leafRuns(root: number, most = BATCH_FEATURES): Generator<Leaves> {
-    let run: Leaves = { pages: [], bytes: 0 };
-    let [rows, last] = [0, Number.NEGATIVE_INFINITY];
+    let run: Leaves = [];
+    let [rows, bytes, last] = [0, 0, Number.NEGATIVE_INFINITY];
     for (const [number, page] of this.leaves(root, 0, new Set())) {
       const [cursor, header] = [new Cursor(page), headerOf(number)];
       const count = page.readUInt16BE(header + 3);
       for (let cell = 0; cell < count; cell++) {
-        cursor.at = page.readUInt16BE(header + 8 + 2 * cell);
-        run.bytes += cursor.varint();
+        cursor.at = cellAt(page, header, cell);
+        bytes += cursor.varint();
         const id = cursor.rowId();
         // Past 2^53, neighbouring ids round to one number.
         check(id > last || (id === last && !Number.isSafeInteger(id)), 'the rows of a table are out of order');
         last = id;
       }
-      check(run.bytes <= this.file.size, 'a row is longer than the file');
-      run.pages.push(number);
+      check(bytes <= this.file.size, 'a row is longer than the file');
+      run.push(number);
       rows += count;
-      if (rows < most && run.bytes < BATCH_BYTES) continue;
+      if (rows < most && bytes < BATCH_BYTES) continue;
       yield run;
-      [run, rows] = [{ pages: [], bytes: 0 }, 0];
+      [run, rows, bytes] = [[], 0, 0];
     }
     if (rows > 0) yield run;
   }
 
-  rowsIn({ pages, bytes }: Leaves): SqlRows {
-    const records = new BytesBuilder(0, Math.min(bytes, 2 * BATCH_BYTES));
-    const [starts, ids]: number[][] = [[0], []];
+  rowsIn(pages: Leaves): SqlRows {
+    const { usable } = this;
+    const records = new BytesBuilder(0, pages.length * usable);
+    const [starts, ends, ids]: number[][] = [[], [], []];
     for (const number of pages) {
-      const [page, header] = [this.page(number), headerOf(number)];
+      const [page, header, base] = [this.page(number), headerOf(number), records.reserve(0)];
+      records.copy(dataView(page), 0, usable);
       const cursor = new Cursor(page);
       for (let cell = 0, count = page.readUInt16BE(header + 3); cell < count; cell++) {
-        cursor.at = page.readUInt16BE(header + 8 + 2 * cell);
+        cursor.at = cellAt(page, header, cell);
         const size = cursor.varint();
-        starts.push(starts[ids.length] + size);
         ids.push(cursor.rowId());
-        this.copyRecord(records, page, cursor.at, size);
+        const isWhole = size <= usable - 35;
+        check(!isWhole || cursor.at + size <= usable, 'a row is longer than its page');
+        const start = isWhole ? base + cursor.at : this.joinRecord(records, page, cursor.at, size);
+        starts.push(start);
+        ends.push(start + size);
       }
     }
-    return new SqlRows(records.bytes, starts, ids, this.encoding);
+    return new SqlRows(records.bytes, starts, ends, ids, this.encoding);
   }
 }

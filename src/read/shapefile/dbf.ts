@@ -2,6 +2,7 @@
 import { isAscii } from 'node:buffer';
 import type { FileBytes } from '../../files/file-bytes.js';
 import { check } from '../../table/open/damage.js';
+import { dataView } from '../../table/open/flatbuffer.js';
 import type { PlainArray } from '../../table/open/plain.js';
 import { detectEncoding, type Encoding, toUtf8 } from '../delimited/encoding.js';
 import { ATTRIBUTE, type AttributeType, BytesBuilder, ValuesBuilder } from '../features/arrays.js';
@@ -54,6 +55,11 @@ function typeOf(letter: string, width: number, decimals: number): AttributeType 
   if (letter === 'N' && decimals === 0 && width <= 18) return width <= 9 ? 'int32' : 'int64';
   if (letter === 'N' || letter === 'F') return 'number';
   return letter === 'D' && width === 8 ? 'date' : letter === 'L' ? 'boolean' : 'text';
+}
+
+function isAsciiAt(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] > 0x7f) return false;
+  return true;
 }
 
 /** NaN unless the cell is digits alone, few enough for a double. */
@@ -146,18 +152,24 @@ export class DbfTable {
   column(field: number, records: Buffer, rows: ArrayLike<number>, encoding: string): PlainArray {
     const { type, offset, width } = this.fields[field];
     const cells = type === 'text' ? new BytesBuilder(rows.length) : new ValuesBuilder(rows.length);
+    const view = dataView(records);
     const isPlain = type !== 'text' || isAscii(records);
+    // Parsing pieces of one string is quicker than making a string of each cell.
+    const digits = type === 'number' ? records.toString('latin1') : '';
     for (let row = 0; row < rows.length; row++) {
       let start = rows[row] * this.recordBytes + offset;
       let end = start + width;
       while (start < end && records[start] === SPACE) start++;
       while (start < end && (records[end - 1] === SPACE || records[end - 1] === 0)) end--;
       if (start === end) continue;
-      if (cells instanceof ValuesBuilder) setValue(cells, row, type, records, start, end);
-      else {
-        const text = isPlain ? undefined : toUtf8(records.subarray(start, end), encoding).text;
-        if (text) cells.copy(text, 0, text.length);
-        else cells.copy(records, start, end);
+      if (cells instanceof ValuesBuilder) {
+        if (type === 'number') cells.values[row] = Number(digits.slice(start, end));
+        if (Number.isNaN(cells.values[row])) setValue(cells, row, type, records, start, end);
+      } else {
+        const text =
+          isPlain || isAsciiAt(records, start, end) ? undefined : toUtf8(records.subarray(start, end), encoding).text;
+        if (text) cells.copy(dataView(text), 0, text.length);
+        else cells.copy(view, start, end);
         cells.end(row);
       }
     }

@@ -29,7 +29,8 @@ function plainType(type: number, name: string): number {
 
 function addPoint(wkb: BytesBuilder, view: DataView, at: number): void {
   wkb.geometry(WKB.point);
-  for (const value of [view.getFloat64(at, true), view.getFloat64(at + 8, true)]) {
+  for (let axis = 0; axis < 2; axis++) {
+    const value = view.getFloat64(at + 8 * axis, true);
     // The format writes "no data" as a number below -1e38.
     wkb.double(value < -1e38 ? Number.NaN : value);
   }
@@ -62,7 +63,7 @@ function addParts(wkb: BytesBuilder, { bytes, view }: Records, start: number, en
     if (type === POLYGON) wkb.count(member.length);
     for (const part of member) {
       wkb.count((edges[part + 1] - edges[part]) / 16);
-      wkb.copy(bytes, edges[part], edges[part + 1]);
+      wkb.copy(view, edges[part], edges[part + 1]);
     }
   }
 }

@@ -1,9 +1,12 @@
+import proj4 from 'proj4';
 import { describe, expect, test } from 'vitest';
+import { conformalInverse } from '../../../src/read/crs/conformal.js';
 import { findSystem, portableCrs } from '../../../src/read/crs/declared.js';
 import { positionIn, toDegrees } from '../../../src/read/crs/reproject.js';
 import { isPlain, UnusableSystem } from '../../../src/read/crs/system.js';
 import { mutations } from '../../support/formats.js';
 import { gisFile, metresBetween } from '../../support/gis.js';
+import { seededRandom } from '../../support/random.js';
 
 const USUAL = String(gisFile('systems.jsonl'))
   .trim()
@@ -60,6 +63,25 @@ describe.each(USUAL)('EPSG:$code', ({ code, town: [lon, lat], stored: [x, y], pr
     const system = findSystem(typeof declared === 'function' ? declared() : declared);
     expect(metresBetween(positionIn(system, x, y), [lat, lon])).toBeLessThan(5);
   });
+});
+
+test.each([
+  '+proj=merc +lon_0=150 +x_0=10 +y_0=20 +a=6378137 +b=6378137',
+  '+proj=merc +lat_ts=-41 +lon_0=100 +x_0=0 +y_0=0 +a=6378137 +rf=298.257223563',
+  '+proj=tmerc +lat_0=49 +k_0=0.9996 +lon_0=-2 +x_0=400000 +y_0=-100000 +a=6377563.396 +rf=299.3249646',
+  '+proj=lcc +lat_0=-32 +lat_1=-28 +lat_2=-36 +lon_0=135 +x_0=1000000 +y_0=2000000 +a=6378137 +rf=298.257222101',
+  '+proj=lcc +lat_0=46.8 +lat_1=46.8 +lat_2=46.8 +k_0=0.9998 +lon_0=0 +x_0=0 +y_0=0 +a=6378249.2 +rf=293.466',
+  '+proj=stere +lat_0=90 +k_0=0.994 +lon_0=0 +x_0=2000000 +y_0=2000000 +a=6378137 +rf=298.257223563',
+  '+proj=stere +lat_0=-90 +lat_ts=-71 +lon_0=70 +x_0=0 +y_0=0 +a=6378137 +rf=298.257223563',
+])('%s is undone as proj4 undoes it, to a millimetre', (definition) => {
+  const [random, inverse, peer] = [seededRandom(5), conformalInverse(definition), new proj4.Proj(definition)];
+  for (let trial = 0; trial < 200; trial++) {
+    const point = { x: 6e6 * (random() - 0.5), y: 6e6 * (random() - 0.5) };
+    const expected = peer.inverse({ ...point });
+    expect(inverse(point)).toBe(true);
+    const [ours, theirs] = [point, expected].map(({ x, y }) => [y, x].map((angle) => (angle * 180) / Math.PI));
+    expect(metresBetween(ours, theirs)).toBeLessThan(1e-3);
+  }
 });
 
 test('a known name does not hide a changed unit', () => {
