@@ -19,7 +19,7 @@ if (!process.env.UV_THREADPOOL_SIZE) {
 
 if (existsSync(filename)) {
   const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
-  new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext()({
+  new Script(readFileSync(filename, 'latin1'), { filename, cachedData }).runInThisContext()({
     argv: process.argv.slice(2),
     url: pathToFileURL(filename).href,
     require,

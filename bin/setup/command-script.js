@@ -63,7 +63,11 @@ export async function bundleScript(entry, plugins) {
     target: 'node20',
     logLevel: 'warning',
   });
-  return outputFiles[0].text;
+  // In ASCII, the text is read as Latin-1 and not decoded at each start.
+  return outputFiles[0].text.replace(
+    /[^\0-\x7f]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 /** @param {import('esbuild').Plugin[]} plugins */

@@ -33,11 +33,7 @@ export async function buildPartsScript(plugins) {
     .filter((path) => path.endsWith('.task.ts'))
     .map((path) => `'${basename(path, '.task.ts')}': () => import('./src/${path.replaceAll('\\', '/')}')`);
   const entry = `import { serve } from './src/parts/serve.ts'; serve({ ${tasks.join(', ')} });`;
-  // Read as Latin-1, the text is not decoded again by each worker.
-  const text = (await bundleScript(entry, [...plugins, parquetParts])).replace(
-    /[^\0-\x7f]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  const text = await bundleScript(entry, [...plugins, parquetParts]);
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
   writeFileSync(join(FOLDER, 'start.cjs'), START);

@@ -123,6 +123,7 @@ export async function openInput(
   };
   try {
     if (typeof input !== 'string' && !Array.isArray(input)) {
+      if (options.layer !== undefined) throw new UsageError('Rows in memory have no layers. Leave out --layer.');
       const { openMemory } = await import('../read/arrow/memory.js');
       const reader = await openMemory(input as Exclude<Input, string | readonly string[]>, readerOptions(options));
       opened.tables.push(await tableOf({ name: opened.name, format: 'memory' }, reader, options));

@@ -68,7 +68,12 @@ export function findGridPosition(candidates: Candidates, lookup: FieldLookup): P
       `${table.name} has more than one pair of columns that --crs could mean. Choose from: ${choices}.`,
     );
   }
-  if (pairs.length === 1 || candidates.all().length > 0) return pairs[0];
+  if (pairs.length === 1) return pairs[0];
+  const found = candidates
+    .all()
+    .map(({ position }) => position)
+    .filter((position) => !('zip' in position));
+  if (found.length > 0) return found.find(isGrid);
   throw new DataError(
     `${table.name}: no easting and northing were found for --crs. Name them with --x and --y. ${lookup.describe()}`,
   );

@@ -68,7 +68,7 @@ function converter(system: System): Convert {
     const lat = point.y * scale;
     if (!(Math.abs(lon) <= (inverse ? 540 : 360) && Math.abs(lat) <= 90.000001)) return false;
     point.x = lon > 180 ? lon - 360 : lon < -180 ? lon + 360 : lon;
-    point.y = lat > 90 ? 90 : lat < -90 ? -90 : lat;
+    point.y = Math.max(-90, Math.min(90, lat));
     shift?.(point);
     return true;
   };

@@ -59,7 +59,7 @@ export const WGS84: System = {
 };
 
 export const labelOf = ({ code, name }: Pick<System, 'code' | 'name'>): string =>
-  code && name ? `${code} (${name})` : (code ?? name);
+  code && name ? `${code} (${name})` : (code ?? (/^(unknown|unnamed|)$/i.test(name) ? 'an unnamed system' : name));
 
 /** Whether stored coordinates are WGS 84 degrees as they stand. */
 export const isPlain = ({ projection, unit, datum }: System): boolean =>

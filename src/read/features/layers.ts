@@ -20,12 +20,13 @@ export function namedLayer<Kind extends Pick<Layer, 'name'>>(file: string, layer
   throw new UsageError(`${file} has no layer ${quote(wanted)} for --layer. ${names}`);
 }
 
-/** The layer that `--layer` names, or else the only one with features. */
+/** The layer that `--layer` names, or else the only one with features. `outer` is a name that stands for them all. */
 export function chooseLayer<Kind extends Layer>(
   file: string,
   layers: Kind[],
   wanted: string | undefined,
   context: RunContext,
+  outer?: string,
 ): { layer: Kind; guesses: Guess[] } {
   if (wanted !== undefined) return { layer: namedLayer(file, layers, wanted), guesses: [] };
   const filled = layers.filter(({ isEmpty }) => !isEmpty);
@@ -34,8 +35,10 @@ export function chooseLayer<Kind extends Layer>(
   if (!layer) throw new DataError(`${file} has no features. Check that it is the right file.`);
   const flag = `--layer ${argument(layer.name)}`;
   const names = (some: Layer[]): string => listOf(some.map(({ name }) => name));
-  if (rival)
-    throw new DataError(`${file} has several layers: ${names(filled)}. Choose one with --layer, as in ${flag}.`);
+  if (rival) {
+    const all = outer === undefined ? '' : ` For all of them, give --layer ${argument(outer)}.`;
+    throw new DataError(`${file} has several layers: ${names(filled)}. Choose one with --layer, as in ${flag}.${all}`);
+  }
   const others = filled.filter((other) => other !== layer);
   if (others.length > 0) {
     context.notice(`${file}: the layer ${quote(layer.name)} is read. For another (${names(others)}), give --layer.`);

@@ -1,6 +1,5 @@
 // A shapefile: shapes in the .shp, attributes in the .dbf, the coordinate system in the .prj, the encoding in the .cpg.
 import type { RunContext } from '../../context.js';
-import { DataError } from '../../errors.js';
 import type { Source } from '../../files/source.js';
 import { detectEncoding, type Encoding, toUtf8 } from '../delimited/encoding.js';
 import { ATTRIBUTE, geometryField, geometryName } from '../features/arrays.js';
@@ -40,7 +39,6 @@ async function encodingOf(
 
 export const openShapefile = featureReader<ShapefileLayer>('Shapefile', async (source, openFile, options, context) => {
   const { name } = source;
-  if (/\.shx$/i.test(name)) throw new DataError(`${name} is the index of a Shapefile. Give the .shp file beside it.`);
   const pathOf = async (ending: string) => (await source.sibling?.(ending))?.localPath();
   const [shp, shx, dbf] = await Promise.all([source.localPath(), pathOf('.shx'), pathOf('.dbf')]);
   const table = dbf === undefined ? undefined : new DbfTable(openFile(dbf));

@@ -36,6 +36,7 @@ const REFUSED: [...Signature, what: string, remedy: string][] = [
   [257, 'ustar\0', 'a tar archive', 'Unpack it and give the folder.'],
   [257, 'ustar  \0', 'a tar archive', 'Unpack it and give the folder.'],
   [0, '\xd0\xcf\x11\xe0', 'an old or encrypted Office file', 'Save it as .xlsx or CSV, with no password.'],
+  [0, '!table', 'a MapInfo table', EXPORT_GIS],
   [0, 'FEA1\0', 'a Feather version 1 file', 'Write it again as Feather version 2.'],
   [0, '\x93NUMPY', 'a NumPy array', 'Save it as CSV, Arrow or Parquet.'],
   [0, '\x89HDF', 'an HDF5 or NetCDF file', 'Save its table as CSV, Arrow or Parquet.'],
@@ -60,6 +61,11 @@ function has(head: Uint8Array, offset: number, magic: string): boolean {
 
 /** Throws for a format that is known and not read, naming it. */
 export function identify(name: string, head: Uint8Array): Packing | Format {
+  if (/\.(shx|dbf|prj|cpg)$/i.test(name)) {
+    throw new DataError(`${name} is no table by itself. Give the .shp file that it belongs to, or export it as CSV.`);
+  }
+  const database = /^.*\.gdb(?=[\\/]a[\da-f]{8}\.)/i.exec(name)?.[0];
+  if (database) throw new DataError(`${database} is a file geodatabase, which geocluster does not read. ${EXPORT_GIS}`);
   const known = KNOWN.find(([offset, magic]) => has(head, offset, magic));
   if (known) return known[2];
   const refused = REFUSED.find(([offset, magic]) => has(head, offset, magic));

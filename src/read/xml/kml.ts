@@ -135,11 +135,12 @@ class KmlParser implements FeatureParser {
     }
     const listed = (lists: Map<string, number[]>) =>
       [...lists].map(([name, layers]) => ({ name, layers, isEmpty: false, hasGeometry: true }));
+    const outer = listed(within).filter(({ name }) => !own.has(name));
     if (this.wanted !== undefined) {
-      const outer = listed(within).filter(({ name }) => !own.has(name));
       return { layers: namedLayer(file, [...listed(own), ...outer], this.wanted).layers, guesses: [] };
     }
-    const { layer, guesses } = chooseLayer(file, listed(own), undefined, context);
+    const all = outer.find(({ layers }) => layers.length === filled.length);
+    const { layer, guesses } = chooseLayer(file, listed(own), undefined, context, all?.name);
     return { layers: layer.layers, guesses };
   }
 }

@@ -40,6 +40,7 @@ test.each([
   ['no header', table('bare.csv', '', String), { crs }],
   ['degrees beside the grid', table('both.csv', 'lat,lon,x,y\n', (xy) => `1.5,2.5,${xy}`), { crs }],
   ['WKT', table('wkt.csv', 'wkt\n', ([x, y]) => `POINT (${x} ${y})`), { crs }],
+  ['WKT beside ZIP codes', table('zips.csv', 'zip,wkt\n', ([x, y]) => `10001,MULTIPOINT (${x} ${y})`), { crs }],
   ['pairs', table('pairs.csv', 'id,at\n', ([x, y]) => `a,"${x}, ${y}"`), { crs, point: 'at' }],
   ['WKT with its SRID', table('ewkt.csv', 'id,wkt\n', ([x, y]) => `a,SRID=27700;POINT(${x} ${y})`), {}],
   ['the same with --crs', path('ewkt.csv'), { crs }],

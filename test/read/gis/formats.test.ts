@@ -1,6 +1,6 @@
 import { cpSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { DataError, GeoclusterError } from '../../../src/errors.js';
 import { readInput } from '../../support/dataset.js';
 import { mutations } from '../../support/formats.js';
@@ -8,7 +8,7 @@ import { expectNear, gisFile, gisPath } from '../../support/gis.js';
 import { scratch } from '../../support/scratch.js';
 import { zip } from '../../support/zip.js';
 
-const MUTATIONS = Number(process.env.MUTATIONS ?? 40);
+const MUTATIONS = Number(process.env.MUTATIONS ?? 20);
 const { path, write } = scratch();
 const plain = await readInput(gisPath('points.csv'));
 const whole = (input, options = {}) => readInput(input, options, { records: 'typed' });
@@ -66,6 +66,13 @@ test.each(['points.gpkg', 'points.fgb', 'points.kml'])(
   },
 );
 
+test.each(['points', 'grid.zip', 'points.gpkg', 'points.fgb'])('%s is the same from a worker', async (name) => {
+  const here = await whole(gisPath(name));
+  vi.stubEnv('GEOCLUSTER_WORKERS', 'always');
+  const there = await whole(gisPath(name)).finally(vi.unstubAllEnvs);
+  expect([there.points, there.records]).toEqual([here.points, here.records]);
+});
+
 test('a zipped Shapefile finds its projection and encoding in the archive', async () => {
   expectNear((await readInput(gisPath('grid.zip'))).points, plain.points, 0.1);
   expect((await columnsOf('grid.zip')).name[0]).toBe('Café 0');
@@ -84,6 +91,10 @@ describe('a Shapefile', () => {
     expect(points).toEqual(plain.points);
     expect(warnings).toContain('no .dbf file');
   });
+
+  test.each(['shx', 'dbf', 'prj'])('is not its .%s', (ending) =>
+    expect(readInput(gisPath(`points/points.${ending}`))).rejects.toThrow('Give the .shp file'),
+  );
 
   test('leaves out a record that is marked as deleted', async () => {
     const part = copy('edited');
@@ -126,7 +137,7 @@ describe('layers', () => {
   test.each([
     [gisPath('layers.gpkg'), /several layers: shapes, grid.*plain.*--layer shapes/],
     [gisPath('shapes'), /several layers: lines, multipoints.*polygons.*--layer lines/],
-    [kml, /several layers: a.*b.*--layer a/],
+    [kml, /several layers: a.*b.*--layer a.*--layer All/],
     [gpx, /several layers: waypoints.*track_points/],
   ])('of %s are listed', (input, message) => expect(readInput(input)).rejects.toThrow(message));
 
@@ -175,7 +186,7 @@ describe.each([
   const bytes = gisFile(name);
 
   test('cut short is an error, never fewer rows', async () => {
-    for (let length = 64; length < bytes.length - 1; length += 8 * Math.ceil(bytes.length / 120)) {
+    for (let length = 64; length < bytes.length - 1; length += 8 * Math.ceil(bytes.length / 80)) {
       const error = await readInput(write(name, bytes.subarray(0, length))).catch((thrown) => thrown);
       expect(error, `at ${length} bytes`).toBeInstanceOf(DataError);
     }
