@@ -2,13 +2,13 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { findOnPath, SetupError, whenRunDirectly } from '../bin/setup/programs.js';
 
-const SUITES = ['fit', 'load', 'commands', 'scaling', 'quality', 'sweep', 'mixed', 'wasm', 'gis', 'spark'];
+const SUITES = ['fit', 'load', 'commands', 'scaling', 'quality', 'sweep', 'mixed', 'wasm', 'gis', 'regions', 'spark'];
 
 await whenRunDirectly(import.meta.url, async (names) => {
   const unknown = names.find((name) => !SUITES.includes(name));
   if (unknown) throw new SetupError(`There is no suite "${unknown}". Choose from ${SUITES.join(', ')}.`);
   const chosen = names.length > 0 ? names : SUITES;
-  if (chosen.includes('commands') && findOnPath('hyperfine').length === 0) {
+  if (['commands', 'regions'].some((name) => chosen.includes(name)) && findOnPath('hyperfine').length === 0) {
     throw new SetupError(
       'Timing whole commands needs hyperfine. Install it with apt, brew or `cargo install hyperfine`.',
     );

@@ -2,35 +2,42 @@
 import { DataError } from '../errors.js';
 import { type GroupClusters, labelRules } from '../fit/labelling.js';
 import type { Dataset } from '../input/dataset.js';
-import type { SummaryPlan } from '../input/plan/summaries.js';
+import type { Formula, SummaryPlan } from '../input/plan/summaries.js';
 import type { Cluster } from '../result.js';
 import type { Space } from '../space/space.js';
 import { timeText } from '../table/cells.js';
 import { printable } from '../text/wording.js';
 import { eachInOrder } from '../write/in-order.js';
-import type { WriterJob } from '../write/job.js';
+import type { JobFormula, WriterJob } from '../write/job.js';
+import type { LabelRules } from '../write/rules.js';
 import { Totals } from '../write/totals.js';
 import { withWriter } from '../write/with-writer.js';
 
 /** Each job reads about this many values. */
-const PART_VALUES = 1 << 20;
+const PART_VALUES = 1 << 19;
 
-function* partsOf({ batches, groups }: Dataset, space: Space, clustersOf: GroupClusters): Iterable<WriterJob> {
-  const rules = labelRules(space, clustersOf);
+function filledIn(formula: Formula, columns: readonly Float64Array[]): JobFormula {
+  if (typeof formula === 'number') return columns[formula];
+  if ('constant' in formula) return Float64Array.of(formula.constant);
+  return [formula[0], filledIn(formula[1], columns), filledIn(formula[2], columns)];
+}
+
+function* partsOf({ formulas }: SummaryPlan, { batches, groups }: Dataset, rules: LabelRules): Iterable<WriterJob> {
   for (const [at, batch] of batches.entries()) {
     const { values: points, used, sourceRows, summarized = [] } = batch.load();
     const rows = { points, used, sourceRows, groups: groups?.indexes[at] };
     const step = Math.ceil(PART_VALUES / (points.length + summarized.length) / 1024) * 1024;
     for (let start = 0; start < batch.length; start += step) {
       const end = Math.min(batch.length, start + step);
-      const values = summarized.map((column) => column.subarray(start, end));
+      const columns = summarized.map((column) => column.subarray(start, end));
+      const values = formulas.map((formula) => filledIn(formula, columns));
       yield { summary: { slice: rules.sliceOf(rows, start, end), rules: rules.packed, values } };
     }
   }
 }
 
-function summaryOf({ items, values }: SummaryPlan, { id, size }: Cluster, totals?: Totals[]): Cluster['summary'] {
-  const entries = items.map(({ text, statistic, value: at }) => {
+function summaryOf({ items }: SummaryPlan, { id, size }: Cluster, totals?: Totals[]): Cluster['summary'] {
+  const entries = items.map(({ text, statistic, formula: at, isTime }) => {
     if (at === undefined) return [text, size];
     const own = totals?.[at] ?? new Totals();
     const value = own[statistic];
@@ -41,7 +48,7 @@ function summaryOf({ items, values }: SummaryPlan, { id, size }: Cluster, totals
     }
     if (statistic === 'count' || statistic === 'sum') return [text, value];
     if (own.count === 0) return [text, null];
-    return [text, values[at].isTime ? timeText(Math.round(value)) : value];
+    return [text, isTime ? timeText(Math.round(value)) : value];
   });
   return Object.fromEntries(entries);
 }
@@ -55,7 +62,7 @@ export async function summarize(
 ): Promise<void> {
   const found = new Map<Cluster, Totals[]>();
   const add = (cluster: Cluster, numbers: Float64Array, from: number): number => {
-    const totals = found.get(cluster) ?? plan.values.map(() => new Totals());
+    const totals = found.get(cluster) ?? plan.formulas.map(() => new Totals());
     found.set(cluster, totals);
     return totals.reduce((at, own) => own.add(numbers, at), from);
   };
@@ -69,7 +76,7 @@ export async function summarize(
   };
   await withWriter(space.kernel, space.context, (writer) =>
     eachInOrder(
-      plan.values.length > 0 ? partsOf(dataset, space, clustersOf) : [],
+      plan.values.length > 0 ? partsOf(plan, dataset, labelRules(space, clustersOf)) : [],
       () => 2 * writer.threads,
       async (job) => {
         const [chunk] = await writer.run(job);

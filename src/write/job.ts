@@ -61,6 +61,9 @@ export type Encoding =
   | { csv: { guard?: { formula: string; harmless: string; longestHarmless: number } } }
   | { geojson: { keys: string[] } };
 
+/** A value for each row, or an operation. Of its two sides, one may be a single value for all rows. */
+export type JobFormula = Float64Array | [operator: string, JobFormula, JobFormula];
+
 export type WriterJob =
   /** The rows along the curve through their points, as `picks`. */
   | { order: { slices: JobSlice[] } }
@@ -69,7 +72,7 @@ export type WriterJob =
   /** The clusters, distances and subclusters of `count` stored rows, used or not. */
   | { assign: { slice: JobSlice; rules: Float64Array } }
   /** The totals of each of `values` over each cluster's rows among all those of the slice's arrays. */
-  | { summary: { slice: JobSlice; rules: Float64Array; values: readonly Float64Array[] } }
+  | { summary: { slice: JobSlice; rules: Float64Array; values: JobFormula[] } }
   /** A part of a labels file, or with `split` a part of each cluster's. */
   | {
       labels: {

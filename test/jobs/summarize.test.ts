@@ -119,6 +119,17 @@ test.each([
   expect(await summaryOf([...values, ...Array(200).fill(0)], 'sum(v)')).toEqual({ 'sum(v)': sum });
 });
 
+test('arithmetic gives what it gives in a filter, and a division by zero is missing', async () => {
+  const list = 'sum(1 / v), count(1 / v), sum(0.1 - v * (2 + 3)), max(-v ^ 2 + abs(v)), min(7.5)';
+  expect(Object.values(await summaryOf([3, 0, -4], list))).toEqual([
+    1 / 3 - 1 / 4,
+    2,
+    exactSum([0.1 - 15, 0.1, 0.1 + 20]),
+    0,
+    7.5,
+  ]);
+});
+
 test('a mean is exact where the sum is too large to hold, and that sum is an error', async () => {
   expect(await summaryOf([1.7e308, 1.7e308], 'mean(v)')).toEqual({ 'mean(v)': 1.7e308 });
   await expect(summaryOf([1.7e308, 1.7e308], 'sum(v)')).rejects.toThrow(/sum\(v\) is too large/);
@@ -136,6 +147,12 @@ test('text is counted, conditions give shares, and times stay times', async () =
   });
   const { 'MAX(v)': latest } = await summaryOf(['2016-01-05', '2016-03-01', ''], 'MAX(v)');
   expect(latest).toMatch(/^2016-03-01/);
+});
+
+test('a column that one of several files leaves empty adds nothing', async () => {
+  const files = [write('full.csv', 'lat,lon,v,day\n1,1,5,2016-01-05\n'), write('gaps.csv', 'lat,lon,v,day\n1,1,,\n')];
+  const { clusters } = await kmeans(files, { k: 1, summarize: 'count, count(v), sum(v), min(day)' });
+  expect(Object.values(clusters[0].summary)).toEqual([2, 1, 5, expect.stringMatching(/^2016-01-05/)]);
 });
 
 test('a cell that is no number is skipped with a warning, and its row stays', async () => {

@@ -1,6 +1,6 @@
 //! Points and labels for values that come with the request.
 use crate::assign::centers::{Centers, Nearest, reported_squared};
-use crate::assign::runs::{Run, label_runs};
+use crate::assign::runs::{Run, blocks_with_candidates, label_runs};
 use crate::error::{Result, ensure};
 use crate::requests::{Computation, open};
 use crate::rows::batch::Batch;
@@ -69,15 +69,18 @@ impl<'r> Computation<'r> for Assign<'r> {
         let (centers, batch) = (Centers::new(centers, frame.dims())?, batch_of(columns, &frame)?);
         let (mut labels, mut distances) = (Vec::with_capacity(batch.len()), Vec::with_capacity(batch.len()));
         let (mut tile, mut nearest) = (Tile::new(level, &frame), Nearest::new());
-        for block in blocks(0..batch.len()).take_while(|_| !workers.cancelled()) {
+        blocks_with_candidates(level, (&frame, &centers), &batch, |block, candidates| {
+            if workers.cancelled() {
+                return;
+            }
             tile.load(&batch, block);
-            centers.measure(&tile, &centers.all, &mut nearest);
+            centers.measure(&tile, candidates, &mut nearest);
             with_simd!(level, |s| for group in &mut nearest.best.0 {
                 *group = (reported_squared(s, frame.metric, s.load(group)).sqrt() * s.splat(unit_length)).lanes();
             });
             labels.extend_from_slice(&nearest.labels.rows()[..tile.len]);
             distances.extend_from_slice(&nearest.best.rows()[..tile.len]);
-        }
+        });
         Ok(Assignment { labels, distances })
     }
 }

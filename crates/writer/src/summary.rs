@@ -14,7 +14,39 @@ pub struct Summary {
     /// All the rows of its arrays.
     slice: Slice,
     rules: Buffer,
-    values: Vec<Buffer>,
+    values: Vec<Formula>,
+}
+
+/// The arithmetic of an expression, which gives the bits that src/input/expression would.
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Formula {
+    /// A value for each row, or one for all.
+    Values(Buffer),
+    Operation(char, Box<Formula>, Box<Formula>),
+}
+
+fn combine(a: &[f64], b: &[f64], apply: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+    match (a, b) {
+        (&[a], _) => b.iter().map(|&b| apply(a, b)).collect(),
+        (_, &[b]) => a.iter().map(|&a| apply(a, b)).collect(),
+        _ => a.iter().zip(b).map(|(&a, &b)| apply(a, b)).collect(),
+    }
+}
+
+impl Formula {
+    fn evaluate<'a>(&self, buffers: Buffers<'a>) -> Cow<'a, [f64]> {
+        let (operator, a, b) = match self {
+            Self::Values(buffer) => return doubles(buffers.get(*buffer)),
+            Self::Operation(operator, a, b) => (operator, a.evaluate(buffers), b.evaluate(buffers)),
+        };
+        Cow::Owned(match operator {
+            '+' => combine(&a, &b, |a, b| a + b),
+            '-' => combine(&a, &b, |a, b| a - b),
+            '*' => combine(&a, &b, |a, b| a * b),
+            _ => combine(&a, &b, |a, b| if b == 0.0 { f64::NAN } else { a / b }),
+        })
+    }
 }
 
 /// Rows of one group, cluster and subcluster, perhaps with unused rows among them.
@@ -61,7 +93,7 @@ impl Summary {
     /// number of the sum's terms followed by those.
     pub fn totals(&self, level: Level, buffers: Buffers) -> Result<Chunk> {
         let used = self.slice.used.map(|used| buffers.get(used));
-        let columns: Vec<_> = self.values.iter().map(|&column| doubles(buffers.get(column))).collect();
+        let columns: Vec<_> = self.values.iter().map(|formula| formula.evaluate(buffers)).collect();
         let mut runs = self.runs(level, used, buffers)?;
         runs.sort_by_key(|run| run.owner);
         let mut numbers: Vec<f64> = Vec::new();

@@ -132,7 +132,7 @@ export function makePlan(
     dropZero: chosen !== undefined && (options.dropZero ?? preset?.dropZero ?? false),
     weight: planWeight(table, requests, options.weight),
     group: needs.by === undefined ? undefined : planGroup(requests, String(needs.by)),
-    summary: planSummaries(table, requests, options.summarize),
+    summary: planSummaries(table, requests, options.summarize, lead?.plan.summary),
     records: kept,
     requests: requests.list,
     names: requests.list.map(({ field }) => table.fields[field].name),

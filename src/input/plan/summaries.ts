@@ -1,5 +1,6 @@
 // The values that `--summarize` reads from a table.
-import { UsageError } from '../../errors.js';
+import { isDeepStrictEqual } from 'node:util';
+import { DataError, UsageError } from '../../errors.js';
 import { isUnreadable } from '../../read/values/cell.js';
 import { parseNumber } from '../../read/values/number.js';
 import { printable, quote } from '../../text/wording.js';
@@ -11,15 +12,16 @@ import { guessesTypes, type InputTable } from '../open-table.js';
 import type { Value } from './plan.js';
 import type { Requests } from './requests.js';
 
-export interface SummarizedValue extends Value {
-  isTime?: boolean;
-}
+/** An index into the plan's `values`, a constant, or one of the four operations, which the writer's threads carry out. */
+export type Formula = number | { constant: number } | [operator: string, Formula, Formula];
 
 export interface SummaryPlan {
-  /** `value` indexes the values, and is absent for a count of rows. */
-  items: (SummaryItem & { value?: number })[];
+  /** `formula` indexes the formulas, and is absent for a count of rows. */
+  items: (SummaryItem & { formula?: number; isTime?: boolean })[];
   /** Each once, however many items read it. */
-  values: SummarizedValue[];
+  formulas: Formula[];
+  /** What is kept of each row. */
+  values: Value[];
   /** The requests whose cells are parsed from text, and so may be unreadable. */
   parsed: number[];
 }
@@ -52,35 +54,67 @@ function refuseText({ reader, fields }: InputTable, field: number, { text }: Sum
   );
 }
 
-function planValue(table: InputTable, requests: Requests, item: SummaryItem): SummarizedValue {
-  const name = item.expression as string;
-  const field = bareField(name, requests);
-  const holds = field === undefined ? 'number' : requests.holds(field);
-  if (holds === 'text' && item.statistic === 'count')
-    return { name, tree: presence(requests.request(field as number, 'text')) };
-  if (holds === 'text') refuseText(table, field as number, item);
-  return { name, tree: bindQuantity(name, FLAG, requests), isTime: holds === 'time' };
+/** `wasTime` says that the first input holds times there, which this one may leave empty. */
+function bindItem(
+  table: InputTable,
+  requests: Requests,
+  item: SummaryItem,
+  wasTime = false,
+): { tree: Quantity; isTime?: true } {
+  const expression = item.expression as string;
+  const field = bareField(expression, requests);
+  if (field === undefined) return { tree: bindQuantity(expression, FLAG, requests) };
+  const holds = requests.holds(field);
+  if (holds === 'time' || wasTime) return { tree: requests.value(field, 'time').tree, isTime: true };
+  if (holds === 'text' && item.statistic === 'count') return { tree: presence(requests.request(field, 'text')) };
+  if (holds === 'text') refuseText(table, field, item);
+  return { tree: requests.value(field).tree };
 }
 
+/** The JSON of a deeper formula would be more than the writer reads. */
+const MOST_DEPTH = 16;
+
+function placeIn<Item>(list: Item[], item: Item): number {
+  const known = list.findIndex((other) => isDeepStrictEqual(other, item));
+  return known >= 0 ? known : list.push(item) - 1;
+}
+
+function formulaOf(tree: Quantity, values: Value[], depth = 0): Formula {
+  const isShared = tree.kind === 'arithmetic' && '+-*/'.includes(tree.operator) && depth < MOST_DEPTH;
+  if (!isShared || tree.parts.every(({ kind }) => kind === 'constant')) return placeIn(values, { name: FLAG, tree });
+  const [a, b] = tree.parts.map((part) =>
+    part.kind === 'constant' ? { constant: part.value } : formulaOf(part, values, depth + 1),
+  );
+  return [tree.operator, a, b];
+}
+
+/** `lead` is the plan of the first of several inputs, whose values this one's must match. */
 export function planSummaries(
   table: InputTable,
   requests: Requests,
   given: string | readonly string[] | undefined,
+  lead?: SummaryPlan,
 ): SummaryPlan | undefined {
   if (given === undefined) return undefined;
-  const items = summaryItems(given);
-  const values: SummarizedValue[] = [];
-  const places = items.map((item) => {
-    if (item.expression === undefined) return undefined;
-    const value = planValue(table, requests, item);
-    if (value.isTime && item.statistic === 'sum') {
+  const [values, formulas]: [Value[], Formula[]] = [[], []];
+  const items = summaryItems(given).map((item, at) => {
+    if (item.expression === undefined) return item;
+    const { tree, isTime } = bindItem(table, requests, item, lead?.items[at].isTime);
+    if (isTime && item.statistic === 'sum') {
       throw new UsageError(`${FLAG} ${printable(item.text)}: times have no sum. Take their min, max or mean.`);
     }
-    const known = values.findIndex(({ tree }) => JSON.stringify(tree) === JSON.stringify(value.tree));
-    return known >= 0 ? known : values.push(value) - 1;
+    // Whatever its column holds, a count keeps a value of its own, so that inputs of different types agree.
+    if (item.statistic === 'count')
+      return { ...item, formula: placeIn(formulas, placeIn(values, { name: item.text, tree })) };
+    return { ...item, isTime, formula: placeIn(formulas, formulaOf(tree, values)) };
   });
+  if (lead && !isDeepStrictEqual([lead.items, lead.formulas], [items, formulas])) {
+    throw new DataError(
+      `${table.name}: a column of ${FLAG} holds another type than in the first input. Give both one type.`,
+    );
+  }
   const parsed = [...new Set(values.flatMap(({ tree }) => numericRequests(tree)))].filter(
     (request) => guessesTypes(table) || requests.holds(requests.list[request].field) === 'text',
   );
-  return { items: items.map((item, at) => ({ ...item, value: places[at] })), values, parsed };
+  return { items, formulas, values, parsed };
 }

@@ -25,6 +25,8 @@ interface Band {
 const CLEARANCE = 1e-9;
 /** A row this near a corner or a border counts as on it. */
 const TOUCHING = 1e-8;
+const IN_BAND = -1;
+const NEAR_PIXELS = 0.5;
 
 /** The point of the true border that is as far along the chord as `along`. */
 function footAt({ line, start, end, chord }: Band, along: number): Vertex {
@@ -53,15 +55,14 @@ function vertexBeside(band: Band, { point, labels }: Spot): Vertex | undefined {
 export class CloseRows {
   readonly #bands: Band[] = [];
   readonly #index?: Flatbush;
-  /** A coarse picture of the bands, which rules out nearly every row at one look. */
-  readonly #pixels: Uint8Array;
+  /** A coarse picture that settles nearly every row at one look: `IN_BAND`, or once known its owner plus 1. */
+  readonly #pixels: Int32Array;
   readonly #origin: Point;
   readonly #scale: Point;
   readonly #spots = new Map<string, Spot>();
   /** Spots that a vertex cannot bring into each of their clusters' cells. */
   readonly #doubtful = new Set<Spot>();
-  #last: Point = [Number.NaN, Number.NaN];
-  #lastOwner = -1;
+  #near = { lon: Number.POSITIVE_INFINITY, lat: 0, bands: [] as Band[] };
 
   /** With `limited`, a row's label need not be the owner of its position. `side` is the coarse picture's, in pixels. */
   constructor(
@@ -74,7 +75,7 @@ export class CloseRows {
     const wide = boxes.reduce((sum, [min, max]) => sum + max[0] - min[0], 0);
     this.#origin = [west, boxes[0][0][1]];
     this.#scale = [(side - 1) / wide, (side - 1) / (boxes[0][1][1] - boxes[0][0][1])];
-    this.#pixels = new Uint8Array(side * side);
+    this.#pixels = new Int32Array(side * side);
     const segments = cells.segments().flat();
     if (segments.length === 0) return;
     this.#index = new Flatbush(segments.length);
@@ -90,7 +91,7 @@ export class CloseRows {
       const [first, last] = [this.#across(left) - pad * this.#scale[0], this.#across(right) + pad * this.#scale[0]];
       const top = Math.min(side - 1, this.#up(high + width));
       for (let y = Math.max(0, Math.floor(this.#up(low - width))); y <= top; y++) {
-        this.#pixels.fill(1, y * side + Math.max(0, Math.floor(first)), y * side + Math.floor(last) + 1);
+        this.#pixels.fill(IN_BAND, y * side + Math.max(0, Math.floor(first)), y * side + Math.floor(last) + 1);
       }
     }
     this.#index.finish();
@@ -112,26 +113,40 @@ export class CloseRows {
     return spot;
   }
 
+  /** The bands that may hold a row. Rows in curve order mostly ask about the same small square again. */
+  #bandsNear(lon: number, lat: number): Band[] {
+    const [wide, tall] = [NEAR_PIXELS / this.#scale[0], NEAR_PIXELS / this.#scale[1]];
+    if (Math.abs(lon - this.#near.lon) > wide || Math.abs(lat - this.#near.lat) > tall) {
+      const found = this.#index?.search(lon - wide, lat - tall, lon + wide, lat + tall) ?? [];
+      this.#near = { lon, lat, bands: found.map((at) => this.#bands[at]) };
+    }
+    return this.#near.bands;
+  }
+
+  /** Notes the row in each band that holds it. Returns whether there was one. */
+  #addToBands(lon: number, lat: number, label: number): boolean {
+    let held = false;
+    for (const band of this.#bandsNear(lon, lat)) {
+      const { chord, width, line } = band;
+      if (!(Math.abs(chord.left(lon, lat)) <= width)) continue;
+      if (!(Math.abs(chord.along(lon, lat) - 0.5) <= 0.5 + width / chord.length)) continue;
+      const spot = this.#spotAt(lon, lat, label);
+      band.spots ??= new Set();
+      band.spots.add(spot);
+      if (!line.between.includes(label)) this.#doubtful.add(spot);
+      held = true;
+    }
+    return held;
+  }
+
   add(lon: number, lat: number, label: number): void {
-    let beside = false;
-    if (this.#pixels[Math.floor(this.#up(lat)) * this.side + Math.floor(this.#across(lon))]) {
-      for (const at of this.#index?.search(lon, lat, lon, lat) ?? []) {
-        const band = this.#bands[at];
-        if (!(Math.abs(band.chord.left(lon, lat)) <= band.width)) continue;
-        const spot = this.#spotAt(lon, lat, label);
-        band.spots ??= new Set();
-        band.spots.add(spot);
-        if (!band.line.between.includes(label)) this.#doubtful.add(spot);
-        beside = true;
-      }
-    }
-    if (beside || !this.limited) return;
-    // Rows at one position mostly come one after another.
-    if (lon !== this.#last[0] || lat !== this.#last[1]) {
-      this.#last = [lon, lat];
-      this.#lastOwner = this.cells.owners.at(this.#last);
-    }
-    if (this.#lastOwner !== label) this.#doubtful.add(this.#spotAt(lon, lat, label));
+    const pixel = Math.floor(this.#up(lat)) * this.side + Math.floor(this.#across(lon));
+    const known = this.#pixels[pixel];
+    if (known === IN_BAND ? this.#addToBands(lon, lat, label) : known === label + 1) return;
+    if (!this.limited) return;
+    const owner = this.cells.owners.at([lon, lat]);
+    if (known !== IN_BAND) this.#pixels[pixel] = owner + 1;
+    if (owner !== label) this.#doubtful.add(this.#spotAt(lon, lat, label));
   }
 
   /** Adds the vertices. Returns the spots that may still lie outside a cell of theirs. */

@@ -11,6 +11,7 @@ import {
   type Point,
   positionOf,
   RADIANS,
+  scaled,
   tangentsAt,
   unitVector,
   type Vector,
@@ -21,7 +22,7 @@ import { type Polygon, polygonsIn } from './rings.js';
 
 /** Edges stray by at most this share of the hull's size, within these bounds in degrees. */
 const [SHARE_OF_SIZE, LEAST_STRAYING, MOST_STRAYING] = [1e-6, 1e-7, 1e-4];
-const WAITING_ROWS = 256;
+const WAITING_ROWS = 24;
 /** Rows that come closer than this to filling a hemisphere, as a cosine, count as filling it. */
 const LEAST_HEIGHT = 1e-4;
 
@@ -53,12 +54,25 @@ function cornersOf(vectors: readonly Vector[], pole: Vector): Vector[] {
   return corners.length > 0 ? corners : [vectors[0]];
 }
 
+/** Every place whose longitude and latitude differ from these by less than `depth` together lies inside the hull. */
+interface Anchor {
+  lon: number;
+  lat: number;
+  depth: number;
+}
+
+const covers = (anchor: Anchor, lon: number, lat: number): boolean =>
+  Math.abs(lon - anchor.lon) + Math.abs(lat - anchor.lat) < anchor.depth;
+
 export class Hull {
   /** The corners so far, then the rows found outside them. Undefined once no hemisphere holds the rows. */
   #vectors: Vector[] | undefined = [];
-  /** Of the edges, pointing inward. */
+  /** Of the edges, pointing inward, and so long that a dot product is at most the distance in degrees. */
   #normals: Vector[] = [];
   #waiting = 0;
+  /** These spare most rows any trigonometry: the first for rows in curve order, the second for any. */
+  #latest: Anchor = { lon: 0, lat: 0, depth: 0 };
+  #deepest = this.#latest;
 
   constructor(private readonly onSphere: boolean) {}
 
@@ -66,22 +80,35 @@ export class Hull {
     return this.onSphere ? unitVector(point) : [point[0], point[1], 1];
   }
 
-  #holds(vector: Vector): boolean {
-    for (const normal of this.#normals) if (dot(normal, vector) < 0) return false;
-    return this.#normals.length > 2;
+  /** Negative outside the hull. */
+  #depthOf(vector: Vector): number {
+    if (this.#normals.length < 3) return -1;
+    let least = Number.POSITIVE_INFINITY;
+    for (const normal of this.#normals) least = Math.min(least, dot(normal, vector));
+    return least;
+  }
+
+  #normalOf(from: Vector, to: Vector): Vector {
+    const normal = cross(from, minus(to, from));
+    return scaled(normal, 1 / ((this.onSphere ? RADIANS * lengthOf(normal) : Math.hypot(normal[0], normal[1])) || 1));
   }
 
   #reduce(vectors: readonly Vector[] | undefined): void {
     const pole = vectors && (this.onSphere ? poleOf(vectors) : UP);
     this.#vectors = pole && cornersOf(vectors, pole);
-    this.#normals = (this.#vectors ?? []).map((from, at, all) => cross(from, minus(all[(at + 1) % all.length], from)));
+    this.#normals = (this.#vectors ?? []).map((from, at, all) => this.#normalOf(from, all[(at + 1) % all.length]));
     this.#waiting = 0;
   }
 
   add(lon: number, lat: number): void {
-    if (!this.#vectors) return;
+    if (!this.#vectors || covers(this.#latest, lon, lat) || covers(this.#deepest, lon, lat)) return;
     const vector = this.#vectorOf([lon, lat]);
-    if (this.#holds(vector)) return;
+    const depth = this.#depthOf(vector);
+    if (depth >= 0) {
+      this.#latest = { lon, lat, depth };
+      if (depth > this.#deepest.depth) this.#deepest = this.#latest;
+      return;
+    }
     this.#vectors.push(vector);
     if (++this.#waiting >= WAITING_ROWS + this.#normals.length) this.#reduce(this.#vectors);
   }
@@ -114,7 +141,7 @@ export class Hull {
       const along = (way: number): Vector => (onSphere ? normalized(between(way / length)) : between(way / length));
       return traceLine({ span: [0, length], at: along }, [0, -1], tracing, [from, to]);
     });
-    const regionAt = (point: Point): number => (!this.#vectors || this.#holds(this.#vectorOf(point)) ? 0 : -1);
+    const regionAt = (point: Point): number => (!this.#vectors || this.#depthOf(this.#vectorOf(point)) >= 0 ? 0 : -1);
     return polygonsIn(WORLD, segmentsIn(WORLD, lines, onSphere), regionAt).get(0) ?? [];
   }
 }

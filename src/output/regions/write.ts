@@ -50,6 +50,7 @@ type Fit = ReturnType<typeof fitsOf>[number];
 const EXTENT_CELLS = 16_384;
 /** The side of the pictures that rule out rows far from a border, all groups together. */
 const PIXELS_ACROSS = 4096;
+const FIRST_STRIDE = 24;
 const CHUNK_CHARACTERS = 1 << 20;
 
 const positionOf = ({ center: [lat, lon] }: { center: number[] }): Point => [wrapLongitude(lon), lat];
@@ -94,8 +95,10 @@ function cellShaper({ clusters, distance }: Fit, extent: Extent, pixels: number,
   };
 }
 
-function addRows(shapers: readonly (Shaper | undefined)[], { values: [lats, lons], clusters, groups }: LabelledPoints) {
-  for (let row = 0; row < clusters.length; row++) {
+function addRows(shapers: readonly (Shaper | undefined)[], rows: LabelledPoints, stride: number): void {
+  const { values, clusters, groups } = rows;
+  const [lats, lons] = values;
+  for (let row = 0; row < clusters.length; row += stride) {
     if (clusters[row] >= 0) shapers[groups ? groups[row] : 0]?.add(wrapLongitude(lons[row]), lats[row], clusters[row]);
   }
 }
@@ -122,7 +125,9 @@ export async function writeRegions(path: string, job: RegionsJob, context: RunCo
   }
   const byGroup = (groupKeys ?? [undefined]).map((key) => shapers.get(key));
   for await (const rows of job.rows) {
-    addRows(byGroup, rows);
+    // In curve order nearly every row would lie outside the hull so far, so a thin selection goes first.
+    if (shape === 'hull') addRows(byGroup, rows, FIRST_STRIDE);
+    addRows(byGroup, rows, 1);
     await breathe();
   }
   const properties = centerProperties(result).values();

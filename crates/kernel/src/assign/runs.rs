@@ -86,24 +86,15 @@ fn extents_of(level: Level, batch: &Batch, rows: Range<usize>) -> Vec<Extents> {
     extents
 }
 
-/// The runs cover every used row, in order.
-pub fn label_runs(level: Level, frame: &Frame, centers: &Centers, batch: &Batch) -> Vec<Run> {
-    let (mut runs, mut tile, mut nearest) = (Vec::new(), Tile::new(level, frame), Nearest::new());
-    let mut label = |rows: Range<usize>, candidates: &[u16]| {
-        if let [only] = *candidates {
-            return extend_runs(&mut runs, rows, only);
-        }
-        if tile.load(batch, rows) {
-            centers.label(&tile, candidates, &mut nearest);
-            for (&offset, &label) in tile.offsets[..tile.len].iter().zip(nearest.labels.rows()) {
-                let row = tile.base + usize::from(offset);
-                extend_runs(&mut runs, row..row + 1, label as u16);
-            }
-        }
-    };
+/// Visits each block in order, with the centres that could be nearest to any of its used rows.
+pub fn blocks_with_candidates(
+    level: Level,
+    (frame, centers): (&Frame, &Centers),
+    batch: &Batch,
+    mut visit: impl FnMut(Range<usize>, &[u16]),
+) {
     if frame.width() > MOST_COLUMNS || frame.groups.len() > 1 {
-        blocks(0..batch.len()).for_each(|block| label(block, &centers.all));
-        return runs;
+        return blocks(0..batch.len()).for_each(|block| visit(block, &centers.all));
     }
     let (mut middles, mut middle) = (Tile::new(level, frame), Vec::new());
     let (mut shared, mut own) = (Vec::new(), Vec::new());
@@ -122,16 +113,35 @@ pub fn label_runs(level: Level, frame: &Frame, centers: &Centers, batch: &Batch)
         };
         let whole = extents.len() - 1;
         narrow_to(whole, &centers.all, &mut shared);
+        // A scan of all centres starts in f32, which is quicker than one of most of them.
+        let shared = if 2 * shared.len() > centers.count() { &centers.all } else { &shared };
         // A block about as wide as all the rows would drop too few centres to pay for the trial.
         let widest = radius_of(frame, &extents[whole]) / 2.0;
         for (at, block) in blocks(rows).enumerate() {
             if shared.len() > 1 && radius_of(frame, &extents[at]) < widest {
-                narrow_to(at, &shared, &mut own);
-                label(block, &own);
+                narrow_to(at, shared, &mut own);
+                visit(block, &own);
             } else {
-                label(block, &shared);
+                visit(block, shared);
             }
         }
     }
+}
+
+/// The runs cover every used row, in order.
+pub fn label_runs(level: Level, frame: &Frame, centers: &Centers, batch: &Batch) -> Vec<Run> {
+    let (mut runs, mut tile, mut nearest) = (Vec::new(), Tile::new(level, frame), Nearest::new());
+    blocks_with_candidates(level, (frame, centers), batch, |rows, candidates| {
+        if let [only] = *candidates {
+            return extend_runs(&mut runs, rows, only);
+        }
+        if tile.load(batch, rows) {
+            centers.label(&tile, candidates, &mut nearest);
+            for (&offset, &label) in tile.offsets[..tile.len].iter().zip(nearest.labels.rows()) {
+                let row = tile.base + usize::from(offset);
+                extend_runs(&mut runs, row..row + 1, label as u16);
+            }
+        }
+    });
     runs
 }
