@@ -86,6 +86,11 @@ export interface Limits {
   cover?: number;
 }
 
+/** Whether a fit had limits on its clusters' loads, and so need not give a row to its nearest centre. */
+export const limitsLoads = (limits: Limits | undefined, clusters: readonly Cluster[]): boolean =>
+  Boolean(limits?.balance ?? limits?.capacity ?? limits?.minLoad) ||
+  clusters.some(({ capacity, border }) => capacity !== undefined || border);
+
 export interface Cluster {
   id: number;
   /** Follows `columns`, in the input's own units. */

@@ -8,7 +8,7 @@ const LAYERS = [
   ['index.ts', 'commands'],
   ['terminal'],
   ['jobs'],
-  ['report', 'spark'],
+  ['report', 'spark', 'planning'],
   ['fit', 'output'],
   ['space'],
   ['input'],

@@ -2,7 +2,7 @@
 
 import { DataError, UsageError } from '../errors.js';
 import type { FitOptions, StopRule } from '../options.js';
-import type { Cluster } from '../result.js';
+import type { Cluster, KmeansResult } from '../result.js';
 import type { Center, Space } from '../space/space.js';
 import { type Descent, type Iteration, lloyd } from './lloyd.js';
 import { findStarts, type StartMethod } from './start.js';
@@ -13,6 +13,8 @@ export interface FitSettings extends Omit<FitOptions, 'init' | 'distance'> {
   init?: StartMethod | readonly Center[];
   /** With a method: at most k centres to take as the first seeds, such as the fit for a smaller k. */
   from?: readonly Center[];
+  /** The fit may be thrown away, so it is for the caller to warn if it did not converge. */
+  isTrial?: boolean;
 }
 
 export interface Evaluation {
@@ -28,6 +30,8 @@ export interface Fit extends Evaluation {
   tol: number;
   seed: number;
   history: Iteration[];
+  /** With sites or limits. */
+  plan?: Pick<KmeansResult, 'minimize' | 'cost' | 'load' | 'limits' | 'covered'>;
 }
 
 /** A tied row goes to the lowest id, so renumbering by weight can change the weights again, even in a cycle. */
@@ -52,7 +56,7 @@ export async function evaluate(space: Space, centers: readonly Center[]): Promis
   return { clusters, sse: clusters.reduce((sum, { sse }) => sum + sse, 0) };
 }
 
-function byFallingWeight(a: Center & { weight: number }, b: Center & { weight: number }): number {
+export function byFallingWeight(a: Center & { weight: number }, b: Center & { weight: number }): number {
   const axis = a.center.findIndex((value, at) => value !== b.center[at]);
   return b.weight - a.weight || (axis < 0 ? 0 : a.center[axis] - b.center[axis]);
 }
@@ -79,14 +83,15 @@ async function descend(space: Space, start: Float64Array, stopping: Stopping, se
   return { k: clusters.length, clusters, sse, iterations: history.length, converged, stop, tol, seed, history };
 }
 
-async function checkDistinct(space: Space, k: number): Promise<void> {
+/** `fixed` of the k centres need no point. */
+export async function checkDistinct(space: Space, k: number, fixed = 0): Promise<void> {
   const distinct = await space.distinct(k);
-  if (distinct >= k) return;
+  if (distinct + fixed >= k) return;
   const points = `${distinct} distinct usable point${distinct === 1 ? '' : 's'}${space.weighted ? ' with weight' : ''}`;
-  throw new DataError(`k is ${k}, but the input has only ${points}. Choose a k of at most ${distinct}.`);
+  throw new DataError(`k is ${k}, but the input has only ${points}. Choose a k of at most ${distinct + fixed}.`);
 }
 
-function warnOfCap(space: Space, fits: readonly Fit[], { maxIter }: Stopping): void {
+export function warnOfCap(space: Space, fits: readonly Fit[], { maxIter }: Pick<Stopping, 'maxIter'>): void {
   const capped = fits.filter(({ converged }) => !converged).map(({ k }) => k);
   if (capped.length === 0) return;
   const which = fits.length > 1 ? ` at k = ${capped.join(', ')}` : '';
@@ -115,7 +120,7 @@ export async function fitMany(
     if (!fits[slot] || fit.sse < fits[slot].sse) fits[slot] = fit;
     if (starts.length > 1) space.context.progress({ phase: 'fit', done: at + 1, total: starts.length, unit: 'fits' });
   }
-  warnOfCap(space, fits, stopping);
+  if (!settings.isTrial) warnOfCap(space, fits, stopping);
   return fits;
 }
 
@@ -131,6 +136,6 @@ export async function fitKmeans(space: Space, settings: FitSettings): Promise<Fi
   await checkDistinct(space, init.length);
   const stopping = await chooseStopping(space, settings);
   const fit = await descend(space, space.geometry.toPoints(init), stopping, settings);
-  warnOfCap(space, [fit], stopping);
+  if (!settings.isTrial) warnOfCap(space, [fit], stopping);
   return fit;
 }

@@ -6,6 +6,7 @@ import { FIT, MAX_K } from '../options/fit.js';
 import { FRAME, INPUT } from '../options/input.js';
 import { type KmeansResult, NEWEST_MODEL_FORMAT } from '../result.js';
 import { mixedFault } from './model-categories.js';
+import { planFault } from './model-plan.js';
 
 /** What `predict`, `compare` and `--init` need of a saved result. The rest of the saved fields ride along. */
 export type Model = Pick<KmeansResult, 'k' | 'distance' | 'unit' | 'columns' | 'input' | 'scaling' | 'clusters'> &
@@ -15,6 +16,7 @@ export type Model = Pick<KmeansResult, 'k' | 'distance' | 'unit' | 'columns' | '
 const KNOWN_WORDS: Record<string, readonly unknown[] | undefined> = {
   kind: ['kmeans', 'predict'],
   distance: FIT.distance.choices,
+  minimize: ['squares', 'distance'],
   unit: ['km', 'deg', 'none'],
   'input.kind': ['position', 'columns'],
   'input.distance': ['cosine'],
@@ -81,7 +83,7 @@ export function toModel(value: unknown, name: string): Model {
   if (value.kind === 'series') throw refuse('it holds one fit per --by group');
   const kind = isObject(value.input) ? value.input.kind : value.unit === 'none' ? 'columns' : 'position';
   const positions = kind !== 'columns';
-  const fault = unknownWord(value) ?? faultOf(value, positions) ?? mixedFault(value, positions);
+  const fault = unknownWord(value) ?? faultOf(value, positions) ?? mixedFault(value, positions) ?? planFault(value);
   if (fault) throw refuse(fault);
   const model = value as Model;
   return {

@@ -16,9 +16,11 @@ async function spreadScores(space: Space, { clusters }: Fit): Promise<Omit<Score
   if (ids.length < 2 || ids.length >= space.rows) return { calinskiHarabasz: null, daviesBouldin: null };
   const { geometry, passes } = space;
   const centers = geometry.toPoints(clusters);
-  const means = geometry.toPoints(geometry.toCenters((await passes.step(centers)).points));
+  // A step knows only the nearest centre, so where load limits moved the borders the centres stand in for the means.
+  const border = geometry.borderOf(clusters);
+  const means = border ? centers : geometry.toPoints(geometry.toCenters((await passes.step(centers)).points));
   const middle = geometry.toPoints([(await space.moments()).mean]);
-  const { distance } = await passes.statistics(centers, true, means);
+  const { distance } = await passes.statistics(centers, true, means, border);
   const weighted = (id: number, to: Float64Array, at: number): number =>
     clusters[id].weight * geometry.between(means, id, to, at) ** 2;
 
@@ -42,7 +44,7 @@ export async function scoreFits(space: Space, fits: readonly Fit[], seed: number
   const silhouettes = await space.silhouettes(sets, SILHOUETTE_ROWS, seed);
   const scores: Scores[] = [];
   for (const [at, fit] of fits.entries()) {
-    scores.push({ ...(await spreadScores(space, fit)), silhouette: silhouettes[at] });
+    scores.push({ ...(await spreadScores(space, fit)), silhouette: fit.clusters[0].border ? null : silhouettes[at] });
     space.context.progress({ phase: 'score', done: at + 1, total: fits.length, unit: 'fits' });
   }
   return scores;

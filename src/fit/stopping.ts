@@ -16,18 +16,18 @@ const DEFAULT_COST_FALL = 1e-6;
 /** Steps are nearly free in up to 3 dimensions, so the default tolerance is tighter there. */
 const shareOfSpread = (dims: number): number => (dims <= 3 ? 1e-4 : 1e-3);
 
-function parseTolerance(tol: number | string, stop: StopRule, { unit }: Space): number {
-  const [, digits, suffix] = /^(.*?)\s*(m|km|mi)?$/is.exec(String(tol).trim()) ?? [];
+/** A flag's length, in the result's unit. */
+export function parseLength(flag: string, length: number | string, { unit }: Pick<Space, 'unit'>): number {
+  const [, digits, suffix] = /^(.*?)\s*(m|km|mi)?$/is.exec(String(length).trim()) ?? [];
   const value = digits ? Number(digits) : Number.NaN;
   if (!(value >= 0 && Number.isFinite(value))) {
-    throw new UsageError(`--tol must be a number that is not negative, such as 0.01, 50m or 2km, not "${tol}".`);
+    throw new UsageError(`${flag} must be a number that is not negative, such as 0.01, 50m or 2km, not "${length}".`);
   }
   if (!suffix) return value;
-  if (stop === 'cost') throw new UsageError('With --stop cost, --tol is a share of the cost and takes no unit.');
   if (unit !== 'km') {
     const own = unit === 'deg' ? 'degrees' : "the columns' own units";
     throw new UsageError(
-      `--tol ${tol} is a length on the Earth, but this fit measures in ${own}. Give a plain number.`,
+      `${flag} ${length} is a length on the Earth, but this fit measures in ${own}. Give a plain number.`,
     );
   }
   return value * KM_PER[suffix.toLowerCase()];
@@ -38,7 +38,10 @@ export async function chooseStopping(
   options: Pick<FitOptions, 'stop' | 'tol' | 'maxIter'>,
 ): Promise<Stopping> {
   const { stop = 'max', tol, maxIter = DEFAULT_MAX_ITER } = options;
-  if (tol !== undefined) return { stop, maxIter, tol: parseTolerance(tol, stop, space) };
+  if (stop === 'cost' && /(m|mi)\s*$/i.test(String(tol))) {
+    throw new UsageError('With --stop cost, --tol is a share of the cost and takes no unit.');
+  }
+  if (tol !== undefined) return { stop, maxIter, tol: parseLength('--tol', tol, space) };
   if (stop === 'cost') return { stop, maxIter, tol: DEFAULT_COST_FALL };
   const spread = await space.spread();
   return { stop, maxIter, tol: Number((spread * shareOfSpread(space.geometry.dims)).toPrecision(2)) };

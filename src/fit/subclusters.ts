@@ -18,8 +18,8 @@ async function inEachCluster(
   const label = labeller(space, [outerClusters(clusters)]);
   const parts = new Parts(rows, clusters.length, space.context);
   for (const batch of rows.batches) {
-    const { values, used } = batch.load();
-    await parts.add((await label(values, undefined, used)).clusters, used);
+    const { values, used, sourceRows } = batch.load();
+    await parts.add((await label(values, undefined, used, sourceRows)).clusters, used);
   }
   for (const [id, cluster] of clusters.entries()) {
     cluster.subclusters = await parts.with(id, (inner, innerRows) => find(id, inner, innerRows));

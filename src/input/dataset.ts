@@ -14,6 +14,8 @@ export interface Needs {
   records?: 'text' | 'typed';
   /** The `--by` argument. */
   by?: string;
+  /** The `--load` expression. */
+  load?: string;
   /** A saved model whose points the rows must match. Its recipe is followed where the input has those columns. */
   model?: { input?: Recipe; columns: readonly string[] };
 }
@@ -42,6 +44,8 @@ export interface Dataset {
   records?: { fields: Field[]; batches(): AsyncIterable<RecordBatch> };
   /** With `--summarize`: what each batch's `summarized` holds. */
   summary?: SummaryPlan;
+  /** The names of some rows, by their places in the input, if it has a column of names. Reads it again. */
+  namesOf?(rows: readonly number[]): Promise<Map<number, string>>;
   /** Removes temporary files. */
   close(): Promise<void>;
 }

@@ -123,6 +123,7 @@ async function load(passes: Passes, needs: Needs): Promise<Dataset> {
     },
     records: layout && recordsFrom(passes, loaded, layout, ordered?.indexesOf),
     summary: plan.summary,
+    namesOf: async (rows) => (await import('./sites.js')).namesOf(passes, rows),
     close: () => passes.close(),
   };
 }

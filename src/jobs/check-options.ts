@@ -4,6 +4,7 @@ import type { Input } from '../input/dataset.js';
 import { type Declarations, flagOf, isObject, isText, type Unchecked } from '../options/declare.js';
 import { isStartMethod } from '../options/fit.js';
 import { INPUT } from '../options/input.js';
+import { checkPlanning, settlesK } from '../options/planning.js';
 import { didYouMean } from '../text/spelling.js';
 import { isInput, JOB_OPTIONS, type JobName } from './options.js';
 
@@ -24,7 +25,12 @@ export function checkModel(model: unknown): void {
 }
 
 function checkTogether(job: JobName, given: Unchecked): void {
-  if ((job === 'kmeans' || job === 'bench') && given.k === undefined && isStartMethod(given.init ?? 'auto')) {
+  if (
+    (job === 'kmeans' || job === 'bench') &&
+    given.k === undefined &&
+    !settlesK(given) &&
+    isStartMethod(given.init ?? 'auto')
+  ) {
     throw new UsageError('Give the number of clusters, as in -k 6. To choose one, run geocluster sweep with -k 2..12.');
   }
   if (job === 'sweep' && given.k === undefined) throw new UsageError('Give the values of k to try, as in -k 2..12.');
@@ -34,6 +40,7 @@ function checkTogether(job: JobName, given: Unchecked): void {
       `--distance ${given.distance} is for positions. With --columns the distance is euclidean or cosine.`,
     );
   }
+  checkPlanning(given);
   const idle = job === 'compare' && !given.input && Object.keys(INPUT).find((option) => option in given);
   if (idle) throw new UsageError(`${flagOf(idle)} needs --input, the rows to compare the models on.`);
 }

@@ -3,11 +3,13 @@ import { addProfiles } from '../fit/profile.js';
 import type { StartMethod } from '../fit/start.js';
 import type { Input } from '../input/dataset.js';
 import { isStartMethod } from '../options/fit.js';
+import { isPlanned, loadExpression } from '../options/planning.js';
 import { recordsNeeded } from '../output/files.js';
 import type { KmeansResult, SeriesResult } from '../result.js';
 import { checkInput, checkOptions } from './check-options.js';
 import { Delivery } from './deliver.js';
 import type { KmeansOptions, RowLabels } from './options.js';
+import type { Planning } from './planning.js';
 import { kmeansResult } from './results.js';
 import { finishRun, type LoadedInput, type Measure, runReport, startRun, withRows } from './rows.js';
 
@@ -16,10 +18,12 @@ async function fitAll(
   measure: Measure,
   settings: FitSettings & Pick<KmeansOptions, 'subclusters'>,
   delivery: Delivery,
+  planning?: Planning,
 ): Promise<KmeansResult> {
   const { dataset, context } = rows;
   const space = await rows.space(measure);
-  const fit = await fitKmeans(space, settings);
+  const fit = await (planning?.fit(space, dataset.batches, settings) ?? fitKmeans(space, settings));
+  await planning?.nameSites([fit]);
   if (settings.subclusters !== undefined) {
     const { fitSubclusters } = await import('../fit/subclusters.js');
     const splittable = rows.splittable({ distance: space.distance, scaling: space.scaling });
@@ -29,7 +33,7 @@ async function fitAll(
   await addProfiles(space, fit.clusters);
   const result = kmeansResult(space, fit, dataset.rows, run);
   const labels = await delivery.files(result, dataset, () => space, context);
-  await delivery.pictures({ kind: 'fit', result, space, history: fit.history }, context);
+  await delivery.pictures({ kind: 'fit', result, space, history: fit.history, sites: planning?.sites }, context);
   return { ...result, ...labels };
 }
 
@@ -53,13 +57,20 @@ export async function kmeans(input: Input, given: KmeansOptions): Promise<Kmeans
   const delivery = new Delivery('kmeans', input, options, [startFile]);
   const run = await startRun(options);
   const start = startFile ? await (await import('./start-file.js')).openStart(startFile, options, run) : undefined;
-  const needs = { records: recordsNeeded(options), by: by?.toString(), model: start?.followed };
+  const plans = isPlanned(options) ? await (await import('./planning.js')).preparePlanning(options, run) : undefined;
+  const needs = {
+    records: recordsNeeded(options),
+    by: by?.toString(),
+    load: loadExpression(options),
+    model: start?.followed,
+  };
   const result = await withRows(run, input, options, needs, async (rows) => {
     delivery.protect(rows.dataset);
     const measure = { distance: options.distance, scale: start?.scale ?? rows.dataset.scale };
     const settings = { ...options, init: start ? start.centers(rows.dataset, measure) : (init as StartMethod) };
-    if (by === undefined) return fitAll(rows, measure, settings, delivery);
-    return (await import('./series.js')).fitSeries(rows, measure, settings, delivery);
+    const planning = await plans?.(rows, measure, delivery);
+    if (by === undefined) return fitAll(rows, measure, settings, delivery, planning);
+    return (await import('./series.js')).fitSeries(rows, measure, settings, delivery, planning);
   });
   return finishRun(run, result);
 }

@@ -23,6 +23,7 @@ import { FIT, MAX_K, START, START_METHODS } from '../options/fit.js';
 import { FRAME, INPUT } from '../options/input.js';
 import { ROW_DISTANCE } from '../options/mixed.js';
 import { FILES, KEEP, MODEL, PICTURES } from '../options/output.js';
+import { LOAD, PLANNING } from '../options/planning.js';
 import { REGIONS, SUMMARY } from '../options/regions.js';
 import { ENGINE, RUN, SEED } from '../options/run.js';
 import type { KmeansResult, PredictResult, SweepResult } from '../result.js';
@@ -61,6 +62,7 @@ export const JOB_OPTIONS = {
     /** `auto`, `kmeans++`, `random`, `farthest`, a model, or the path of a CSV of centres. */
     init: { ...START.init, ...startOrModel } as Option<ModelSource>,
     ...FIT,
+    ...PLANNING,
     subclusters: fitting(whole(1, MAX_K), 'M', 'Also split each cluster in M.', {
       spark: "Write --labels and cluster each cluster's rows with --where",
     }),
@@ -81,11 +83,12 @@ export const JOB_OPTIONS = {
     }),
     init: fitting(oneOf(...START_METHODS), 'NAME', 'The start of each fit. Default auto.', { spark: true }),
     ...FIT,
+    ...PLANNING,
     ...DATA,
     model: explained(MODEL.model, 'Write the result of the suggested k, for predict, compare and --init.'),
     ...OUTPUT,
   },
-  predict: { ...READING, ...ENGINE, ...OUTPUT },
+  predict: { ...LOAD, ...READING, ...ENGINE, ...OUTPUT },
   compare: {
     input: input(
       values<Input>('a path, paths, arrays or a table', isInput, 'paths'),

@@ -1,5 +1,6 @@
 import { evaluate } from '../fit/kmeans.js';
 import type { Input } from '../input/dataset.js';
+import { loadExpression } from '../options/planning.js';
 import { recordsNeeded } from '../output/files.js';
 import type { Cluster, PredictResult } from '../result.js';
 import { checkInput, checkModel, checkOptions } from './check-options.js';
@@ -32,21 +33,25 @@ export async function predict(source: ModelSource, input: Input, given?: Predict
   const delivery = new Delivery('predict', input, options, [source]);
   const run = await startRun(options);
   const saved = await loadModel(source, run);
-  const needs = { records: recordsNeeded(options), model: saved };
+  const isPlan = saved.limits ?? options.load ?? saved.clusters[0].meanDistance ?? saved.clusters[0].border;
+  const plans = isPlan !== undefined || saved.minimize === 'distance' ? await import('./planning.js') : undefined;
+  plans?.checkPrediction(saved, options);
+  const needs = { records: recordsNeeded(options), model: saved, load: loadExpression(options) };
   const predicted = await withRows(run, input, options, needs, async (rows) => {
     const { dataset, context } = rows;
     delivery.protect(dataset);
     const model = alignedTo(saved, dataset);
     const measure = { distance: model.distance, scaling: model.scaling };
     const space = await rows.space(measure);
-    const { clusters, sse } = await evaluate(space, model.clusters);
+    const evaluation = await (plans?.applyPlan(model, options, space, dataset) ?? evaluate(space, model.clusters));
+    const { clusters } = evaluation;
     if (model.clusters[0].subclusters) {
       const { evaluateSubclusters } = await import('../fit/subclusters.js');
       await evaluateSubclusters(space, rows.splittable(measure), clusters, model.clusters);
     }
     keepProfiles(clusters, model.clusters);
     const { k, converged = true, stop = 'max', tol = 0, seed = 0 } = model;
-    const fit = { k, clusters, sse, iterations: 0, converged, stop, tol, seed };
+    const fit = { ...evaluation, k, iterations: 0, converged, stop, tol, seed };
     const report = runReport(rows, dataset.loadedAt);
     const result: PredictResult = { ...kmeansResult(space, fit, dataset.rows, report), kind: 'predict' };
     const labels = await delivery.files(result, dataset, () => space, context);

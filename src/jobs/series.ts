@@ -7,16 +7,17 @@ import { addProfiles } from '../fit/profile.js';
 import { follow } from '../fit/series.js';
 import { fitSubclusters } from '../fit/subclusters.js';
 import type { Dataset } from '../input/dataset.js';
-import { isPlain, modelFormat, type SeriesResult } from '../result.js';
+import { isPlain, type SeriesResult } from '../result.js';
 import type { Space } from '../space/space.js';
 import type { Delivery } from './deliver.js';
 import type { KmeansOptions } from './options.js';
+import type { Planning } from './planning.js';
 import { kmeansResult, type Measured } from './results.js';
 import { type LoadedInput, type Measure, runReport } from './rows.js';
 
-type Settings = FitSettings & Pick<KmeansOptions, 'subclusters' | 'by'>;
+export type Settings = FitSettings & Pick<KmeansOptions, 'subclusters' | 'by'>;
 
-interface Fitted {
+export interface Fitted {
   group: number;
   measured: Measured;
   fit: Fit;
@@ -54,6 +55,7 @@ export async function fitSeries(
   { distance, scale }: Measure,
   settings: Settings,
   delivery: Delivery,
+  planning?: Planning,
 ): Promise<SeriesResult> {
   const { dataset, context } = rows;
   const { keys, rows: counts, indexes } = dataset.groups as NonNullable<Dataset['groups']>;
@@ -66,7 +68,9 @@ export async function fitSeries(
   for (const [at, batch] of dataset.batches.entries()) await parts.add(indexes[at], batch.load().used);
 
   const k = settings.k ?? settings.init?.length ?? 0;
-  const { fitted, small } = await fitGroups(parts, k, settings, rows);
+  const { fitted, small } = await (planning
+    ? (await import('./planned-groups.js')).planGroups(parts, keys, planning, settings, context)
+    : fitGroups(parts, k, settings, rows));
   parts.passOnWarnings('group', (group) => keys[group]);
   const skipped = small.map((group) => ({ key: keys[group], rows: counts[group] }));
   if (skipped.length > 0) {
@@ -74,19 +78,22 @@ export async function fitSeries(
       'group',
       skipped.map(({ key }) => key),
     );
-    context.warn(`Skipped ${named}: too few distinct points for k = ${k}. Choose a smaller k or larger groups.`);
+    context.warn(
+      `Skipped ${named}: ${k > 0 ? `too few distinct points for k = ${k}. Choose a smaller k or larger groups` : 'no row has weight'}.`,
+    );
   }
 
   const run = runReport(rows, dataset.loadedAt);
+  const groups = fitted.map(({ group, measured, fit }) => ({
+    key: keys[group],
+    ...kmeansResult(measured, fit, counts[group], run),
+  }));
   const result: SeriesResult = {
-    format: modelFormat(dataset.recipe),
+    format: Math.max(...groups.map(({ format }) => format)),
     kind: 'series',
     by: String(settings.by),
     rows: dataset.rows,
-    groups: fitted.map(({ group, measured, fit }) => ({
-      key: keys[group],
-      ...kmeansResult(measured, fit, counts[group], run),
-    })),
+    groups,
     skipped,
     run,
   };
@@ -94,6 +101,6 @@ export async function fitSeries(
   const withSpace = <T>(index: number, use: (space: Space) => Promise<T>): Promise<T> =>
     parts.with(fitted[index].group, (space) => use(space as Space));
   const histories = fitted.map(({ fit }) => fit.history);
-  await delivery.pictures({ kind: 'series', result, withSpace, histories }, context);
+  await delivery.pictures({ kind: 'series', result, withSpace, histories, sites: planning?.sites }, context);
   return { ...result, ...labels };
 }

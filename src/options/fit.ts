@@ -9,7 +9,9 @@ export function isStartMethod(init: unknown): boolean {
 }
 
 export const START = onSpark({
-  k: fitting(whole(1, MAX_K), 'N', 'The number of clusters. Needed unless --init names a file.', { char: 'k' }),
+  k: fitting(whole(1, MAX_K), 'N', 'The number of clusters. Needed unless a file of centres or a limit settles it.', {
+    char: 'k',
+  }),
   init: fitting(
     { ...values<string>(`${START_METHODS.join(', ')} or a file`, isText), choices: START_METHODS },
     'NAME|FILE',

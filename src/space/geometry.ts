@@ -4,14 +4,16 @@ import { EARTH_RADIUS_KM } from '../places/sphere.js';
 import type { Category, Cluster } from '../result.js';
 import type { Framing } from './framing.js';
 import { type AxisGroup, dimsOf, type Frame, hasUnitCenters, isCategory, onSphere } from './kernel-frame.js';
-import { POINTS } from './requests.js';
+import { type BORDER, POINTS } from './requests.js';
 
 const DEGREES = 180 / Math.PI;
 /** A mean of unit vectors this short is rounding error, and has no direction. */
 const NO_DIRECTION = 1e-14;
 
 /** A centre as a result gives it. A Cluster is one. */
-export type Center = Pick<Cluster, 'center' | 'xyz' | 'categories'>;
+export type Center = Pick<Cluster, 'center' | 'xyz' | 'categories' | 'border'>;
+
+export type KernelBorder = ReturnType<typeof BORDER.read>;
 
 /** The centre alone, without a cluster's figures. */
 export const centerOf = ({ center, xyz, categories }: Center): Center => ({
@@ -88,6 +90,18 @@ export class Geometry {
       }
     }
     return points;
+  }
+
+  /** What load limits made of the borders between these centres, in the kernel's units. */
+  borderOf(centers: readonly Center[]): KernelBorder | undefined {
+    if (!centers[0].border) return undefined;
+    const { power, within } = centers[0].border;
+    const unit = power === 1 ? this.length : this.length * this.length;
+    return {
+      objective: power === 1 ? 'distance' : 'squares',
+      prices: Float64Array.from(centers, ({ border }) => (border?.price ?? 0) / unit),
+      within: within && within / this.length,
+    };
   }
 
   /** One point's columns in the input's own units. */

@@ -1,4 +1,5 @@
 // Bins rows by their first two columns and their cluster, for pictures of clusters that other axes help to decide.
+import type { KernelBorder } from './geometry.js';
 import { axisGroup, dimsOf, type Frame } from './kernel-frame.js';
 import { Passes } from './passes.js';
 
@@ -43,7 +44,12 @@ function viewOf(frame: Frame): { frame: Frame; viewed: Viewed[] } {
   };
 }
 
-export async function labelledGrid(passes: Passes, points: Float64Array, maxCells: number): Promise<LabelledGrid> {
+export async function labelledGrid(
+  passes: Passes,
+  points: Float64Array,
+  maxCells: number,
+  border?: KernelBorder,
+): Promise<LabelledGrid> {
   const { frame, viewed } = viewOf(passes.frame);
   const dims = dimsOf(frame);
   const centers = new Float64Array((points.length / passes.dims) * dims);
@@ -52,7 +58,7 @@ export async function labelledGrid(passes: Passes, points: Float64Array, maxCell
   }
   const axes = new Array<number>(2 * dims).fill(0);
   for (const [at, { axis, gain }] of viewed.entries()) axes[at * dims + axis] = gain;
-  const cells = await new Passes(passes.engine, frame).grid(maxCells, true, { axes, centers });
+  const cells = await new Passes(passes.engine, frame).grid(maxCells, true, { axes, centers, border });
   const { weights, rows } = cells;
   const units = viewed.map(({ factor, gain }) => (factor === 0 ? 0 : 1 / (factor * gain)));
   return {

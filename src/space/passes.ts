@@ -1,5 +1,6 @@
 // The passes over an engine's rows, in the kernel's coordinates.
 import type { Engine } from '../engine/kernel.js';
+import type { KernelBorder } from './geometry.js';
 import { dimsOf, type Frame } from './kernel-frame.js';
 import { DISTINCT, FARTHEST, GRID, MOMENTS, SAMPLE, STATISTICS, STEP, SURVEY } from './requests.js';
 
@@ -73,7 +74,11 @@ export class Passes {
    * Every row, binned on the finest grid that has at most `limit` occupied cells. With `view`, rows are first projected
    * on two axes and cells are split by cluster: a cell's point is then its two coordinates and its label.
    */
-  grid(limit: number, weightless: boolean, view?: { axes: number[]; centers: Float64Array }): Promise<GridCells> {
+  grid(
+    limit: number,
+    weightless: boolean,
+    view?: { axes: number[]; centers: Float64Array; border?: KernelBorder },
+  ): Promise<GridCells> {
     return GRID.run(this.engine, { frame: this.frame, limit, weightless, view });
   }
 
@@ -88,8 +93,8 @@ export class Passes {
   }
 
   /** `distance` is zero unless asked for. It is summed to each row's centre, or to its cluster's point in `about`. */
-  statistics(centers: Float64Array, withDistance = false, about = centers): Promise<Totals> {
-    return STATISTICS.run(this.engine, { frame: this.frame, centers, about: withDistance ? about : undefined });
+  statistics(centers: Float64Array, withDistance = false, about = centers, border?: KernelBorder): Promise<Totals> {
+    return STATISTICS.run(this.engine, { frame: this.frame, centers, about: withDistance ? about : undefined, border });
   }
 
   /** The weighted sum of squared distances. */

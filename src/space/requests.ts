@@ -6,6 +6,9 @@ import { FRAME as frame, METRIC } from './kernel-frame.js';
 const weightedPoints = { points: list, weights: list };
 
 export const SUMMARY = record({ metric: METRIC, dims: count, ...weightedPoints });
+export const OBJECTIVE = choice('squares', 'distance');
+export const BORDER = record({ objective: OBJECTIVE, prices: list, within: optional(number) });
+const border = optional(BORDER);
 export const SEEDING = choice('kmeans++', 'random', 'farthest');
 
 // Passes over rows.
@@ -31,7 +34,7 @@ export const DISTINCT = declareRequest('distinct', { frame, limit: count }, { co
 
 export const GRID = declareRequest(
   'grid',
-  { frame, limit: count, weightless: flag, view: optional(record({ axes: list, centers: list })) },
+  { frame, limit: count, weightless: flag, view: optional(record({ axes: list, centers: list, border })) },
   { ...weightedPoints, rows: list, side: number },
 );
 
@@ -45,7 +48,7 @@ export const STEP = declareRequest('step', { frame, centers: list }, weightedPoi
 
 export const STATISTICS = declareRequest(
   'statistics',
-  { frame, centers: list, about: optional(list) },
+  { frame, centers: list, about: optional(list), border },
   { size: list, weight: list, sse: list, distance: list, radius: list },
 );
 
@@ -57,7 +60,7 @@ export const POINTS = declareRequest('points', { frame, columns: listOf(list) },
 
 export const ASSIGN = declareRequest(
   'assign',
-  { frame, centers: list, unitLength: number, columns: listOf(list) },
+  { frame, centers: list, border, unitLength: number, columns: listOf(list) },
   { labels: list, distances: list },
 );
 

@@ -52,6 +52,11 @@ function copyLabels(found: Float64Array, labels: Int32Array): void {
   for (let row = 0; row < found.length; row++) labels[row] = found[row];
 }
 
+export function unitOf({ recipe, distance }: Pick<SpaceOptions, 'recipe' | 'distance'>): Unit {
+  if (recipe.kind === 'columns' || recipe.geoWeight !== undefined || recipe.categories) return 'none';
+  return distance === 'euclidean' ? 'deg' : 'km';
+}
+
 export class Space {
   readonly distance: Distance;
   readonly unit: Unit;
@@ -79,9 +84,9 @@ export class Space {
     readonly context: RunContext,
   ) {
     this.distance = options.distance;
-    const { kind, geoWeight, categories } = options.recipe;
+    const { geoWeight, categories } = options.recipe;
     this.isMixed = geoWeight !== undefined || categories !== undefined;
-    this.unit = kind === 'columns' || this.isMixed ? 'none' : options.distance === 'euclidean' ? 'deg' : 'km';
+    this.unit = unitOf(options);
     this.columns = [...options.columns];
     this.recipe = options.recipe;
     this.scaling = framing.scaling;
@@ -139,7 +144,8 @@ export class Space {
   }
 
   async statistics(centers: readonly Center[], withDistance = false): Promise<ClusterStatistics[]> {
-    const totals = await this.passes.statistics(this.geometry.toPoints(centers), withDistance);
+    const points = this.geometry.toPoints(centers);
+    const totals = await this.passes.statistics(points, withDistance, points, this.geometry.borderOf(centers));
     const { length } = this.geometry;
     return centers.map((_, id) => ({
       size: totals.size[id],
@@ -189,7 +195,11 @@ export class Space {
     // The kernel need not shift a column as the scaling does.
     const origin = this.scaling ? this.geometry.toPoints([{ center: this.scaling.offset }]) : new Float64Array(dims);
     const shifts = directions.map((direction) => direction.reduce((sum, part, at) => sum + part * origin[at], 0));
-    const view = { axes: directions.flat(), centers: this.geometry.toPoints(centers) };
+    const view = {
+      axes: directions.flat(),
+      centers: this.geometry.toPoints(centers),
+      border: this.geometry.borderOf(centers),
+    };
     const { points, weights, rows, side } = await this.passes.grid(maxCells, true, view);
     return {
       length: rows.length,
@@ -203,7 +213,12 @@ export class Space {
 
   /** Every row, binned by its first two columns with the other rows of its cluster. For a space that `isMixed`. */
   async labelledGrid(centers: readonly Center[], maxCells: number): Promise<LabelledGrid> {
-    return (await import('./labelled-grid.js')).labelledGrid(this.passes, this.geometry.toPoints(centers), maxCells);
+    return (await import('./labelled-grid.js')).labelledGrid(
+      this.passes,
+      this.geometry.toPoints(centers),
+      maxCells,
+      this.geometry.borderOf(centers),
+    );
   }
 
   /** Up to `count` rows drawn uniformly, in input order. Their weights add up to about that of all rows. */
@@ -212,7 +227,12 @@ export class Space {
   }
 
   #assignRule(centers: readonly Center[]) {
-    return { frame: this.passes.frame, centers: this.geometry.toPoints(centers), unitLength: this.geometry.length };
+    return {
+      frame: this.passes.frame,
+      centers: this.geometry.toPoints(centers),
+      border: this.geometry.borderOf(centers),
+      unitLength: this.geometry.length,
+    };
   }
 
   /** A request to label by these centres, for code elsewhere to add columns to. */

@@ -14,6 +14,8 @@ export interface PointColumns {
   places?: FilePlace[];
   /** Finite and not negative in used rows. */
   weights?: Float64Array;
+  /** With `--load EXPR`, and as sound as the weights. An engine does not take them. */
+  loads?: Float64Array;
   /** 1 for a used row, 0 for any other. Absent when every row is used. */
   used?: Uint8Array;
   sourceRows: SourceRows;
@@ -28,4 +30,13 @@ export interface PointBatch {
   mapped: boolean;
   /** A call, so that where files cannot be mapped only the batch in hand is in memory. */
   load(): PointColumns;
+}
+
+/** The same rows with their loads as one more column of values. */
+export function loadsAsColumn(batch: PointBatch): PointBatch {
+  const load = (): PointColumns => {
+    const { values, weights, loads, used, sourceRows } = batch.load();
+    return { values: loads ? [...values, loads] : values, weights, used, sourceRows };
+  };
+  return { length: batch.length, mapped: batch.mapped, load };
 }

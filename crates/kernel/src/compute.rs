@@ -2,6 +2,7 @@
 use crate::assign::centers::{Centers, Nearest, reported_squared};
 use crate::assign::runs::{Run, blocks_with_candidates, label_runs};
 use crate::error::{Result, ensure};
+use crate::planning::border::Border;
 use crate::requests::{Computation, open};
 use crate::rows::batch::Batch;
 use crate::rows::frame::Frame;
@@ -47,6 +48,7 @@ message! {
     pub struct Assign<'r> {
         frame: Frame,
         centers: &'r [f64],
+        border: Option<Border<'r>>,
         /// What a distance of 1 between points is reported as.
         unit_length: f64,
         /// Last, so that a Spark executor can add its own to a request that has none.
@@ -65,8 +67,8 @@ impl<'r> Computation<'r> for Assign<'r> {
     type Reply = Assignment;
 
     fn run(self, level: Level, workers: &dyn Workers) -> Result<Assignment> {
-        let Self { frame, centers, unit_length, columns } = self;
-        let (centers, batch) = (Centers::new(centers, frame.dims())?, batch_of(columns, &frame)?);
+        let Self { frame, centers, border, unit_length, columns } = self;
+        let (centers, batch) = (Centers::new(centers, frame.dims())?.with_border(border)?, batch_of(columns, &frame)?);
         let (mut labels, mut distances) = (Vec::with_capacity(batch.len()), Vec::with_capacity(batch.len()));
         let (mut tile, mut nearest) = (Tile::new(level, &frame), Nearest::new());
         blocks_with_candidates(level, (&frame, &centers), &batch, |block, candidates| {
@@ -101,8 +103,8 @@ pub fn assign_columns(level: Level, request: &[f64], columns: &[&[f64]]) -> Resu
 
 /// The labels that [`assign_columns`] gives the used rows, as runs.
 pub fn assign_runs(level: Level, request: &[f64], columns: &[&[f64]], used: Option<&[u8]>) -> Result<Vec<Run>> {
-    let Assign { frame, centers, unit_length: _, columns } = with_columns(request, columns)?;
+    let Assign { frame, centers, border, unit_length: _, columns } = with_columns(request, columns)?;
     let batch = Batch { used: used.map(Into::into), ..Batch::borrowed(columns) };
     batch.check(frame.width())?;
-    Ok(label_runs(level, &frame, &Centers::new(centers, frame.dims())?, &batch))
+    Ok(label_runs(level, &frame, &Centers::new(centers, frame.dims())?.with_border(border)?, &batch))
 }

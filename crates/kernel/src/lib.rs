@@ -14,6 +14,7 @@ mod assign;
 mod compute;
 mod error;
 mod passes;
+mod planning;
 mod random;
 mod requests;
 mod rows;

@@ -30,6 +30,12 @@ impl Random {
         self.at(0)
     }
 
+    /// A sequence of its own, for a task that may run on any thread.
+    pub fn fork(&mut self) -> Self {
+        self.0 = self.0.wrapping_add(GOLDEN_GAMMA);
+        Self(mix(self.0))
+    }
+
     pub fn below(&mut self, count: usize) -> usize {
         ((1.0 - self.share()) * count as f64) as usize
     }

@@ -68,11 +68,14 @@ requests! {
         "distinct" => crate::passes::distinct::Distinct,
         "farthest" => crate::passes::farthest::Farthest,
         "grid" => crate::passes::grid::Grid,
+        "loads" => crate::planning::requests::LoadSurvey,
         "moments" => crate::passes::moments::Moments,
+        "plan" => crate::planning::requests::Plan,
         "sample" => crate::passes::sample::Sample,
         "statistics" => crate::passes::statistics::Statistics,
         "step" => crate::passes::step::Step,
         "survey" => crate::passes::survey::Survey,
+        "tally" => crate::planning::tally::Tally,
     }
     computations {
         "assign" => crate::compute::Assign,

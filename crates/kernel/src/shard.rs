@@ -6,6 +6,7 @@ use crate::assign::centers::{Centers, Nearest};
 use crate::assign::quantised::QuantisedRows;
 use crate::assign::tree::{Tree, Walker};
 use crate::error::{Result, ensure};
+use crate::planning::requests::Gathered;
 use crate::rows::arrange::{looks_ordered, sort_some};
 use crate::rows::batch::Batch;
 use crate::rows::frame::Frame;
@@ -44,6 +45,7 @@ pub struct Shard<'a> {
     /// How many of the first batches are in curve order, once that is known.
     ordered: Option<usize>,
     index: Option<Index>,
+    pub(crate) gathered: Option<Gathered>,
     /// Steps go through the units forwards and backwards by turns, so each starts on rows that are still in the cache.
     pub(crate) backwards: bool,
 }
@@ -59,7 +61,16 @@ impl<'a> Shard<'a> {
     /// Every batch must have `width` columns of values.
     pub fn new(level: Level, width: usize, batches: Vec<Batch<'a>>) -> Result<Self> {
         batches.iter().try_for_each(|batch| batch.check(width))?;
-        Ok(Self { level, width, units: cut_into_units(&batches), batches, ordered: None, index: None, backwards: true })
+        Ok(Self {
+            level,
+            width,
+            units: cut_into_units(&batches),
+            batches,
+            ordered: None,
+            index: None,
+            gathered: None,
+            backwards: true,
+        })
     }
 
     pub(crate) fn check_frame(&self, frame: &Frame) -> Result<()> {

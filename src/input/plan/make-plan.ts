@@ -131,6 +131,8 @@ export function makePlan(
     bbox: options.bbox === undefined ? undefined : parseBox(options.bbox),
     dropZero: chosen !== undefined && (options.dropZero ?? preset?.dropZero ?? false),
     weight: planWeight(table, requests, options.weight),
+    load:
+      needs.load === undefined ? undefined : { name: needs.load, tree: bindQuantity(needs.load, '--load', requests) },
     group: needs.by === undefined ? undefined : planGroup(requests, String(needs.by)),
     summary: planSummaries(table, requests, options.summarize, lead?.plan.summary),
     records: kept,

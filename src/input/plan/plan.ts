@@ -35,7 +35,7 @@ export interface GroupPlan {
 
 /**
  * Rows are checked in this order. A malformed row is rejected. `drop` and then `where` filter. A point that is not usable
- * rejects. `bbox` and `dropZero` filter. A weight or group key that is not usable rejects.
+ * rejects. `bbox` and `dropZero` filter. A weight, load or group key that is not usable rejects.
  */
 export interface Plan {
   requests: ColumnRequest[];
@@ -59,6 +59,7 @@ export interface Plan {
   bbox?: Box;
   dropZero: boolean;
   weight?: Value;
+  load?: Value;
   group?: GroupPlan;
   /** What `--summarize` reads. It leaves no row out. */
   summary?: SummaryPlan;

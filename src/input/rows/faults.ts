@@ -26,7 +26,11 @@ export const unreadableColumnOf = ({ kind, reason }: Fault): string | undefined 
 
 type Explain = (row: number) => Fault | undefined;
 
-export function faultFinder(plan: Plan, batch: RowBatch, { points, weights }: RowStatus): (row: number) => Fault {
+export function faultFinder(
+  plan: Plan,
+  batch: RowBatch,
+  { points, weights, loads }: RowStatus,
+): (row: number) => Fault {
   const inputs = (requests: number[]) =>
     requests.map((request) => {
       const name = printable(plan.names[request]);
@@ -93,10 +97,10 @@ export function faultFinder(plan: Plan, batch: RowBatch, { points, weights }: Ro
     };
   }
 
-  function ofWeight(weight: Value, values: Float64Array): Explain {
-    const explain = ofValues([{ ...weight, name: 'weight' }], [values], [isWeight]);
+  function ofAmount(name: string, amount: Value, values: Float64Array): Explain {
+    const explain = ofValues([{ ...amount, name }], [values], [isWeight]);
     return (row) =>
-      values[row] < 0 ? { kind: 'range', reason: 'negative weight', value: String(values[row]) } : explain(row);
+      values[row] < 0 ? { kind: 'range', reason: `negative ${name}`, value: String(values[row]) } : explain(row);
   }
 
   const explainers = [
@@ -104,7 +108,8 @@ export function faultFinder(plan: Plan, batch: RowBatch, { points, weights }: Ro
     ofPoints(),
     plan.attributes && ofValues(plan.attributes, points.slice(-plan.attributes.length), []),
     zeroFault(plan, points),
-    plan.weight && weights && ofWeight(plan.weight, weights),
+    plan.weight && weights && ofAmount('weight', plan.weight, weights),
+    plan.load && loads && ofAmount('load', plan.load, loads),
     plan.where && unreadableIn(numericRequests(plan.where)),
     plan.group && unreadableIn([plan.group.request]),
   ];

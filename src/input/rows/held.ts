@@ -21,10 +21,10 @@ export function inMemory(length: number, columns: PointColumns, groupIds?: Uint3
 
 /** Where files cannot be mapped, only the status is kept, and the values are read again at each call. */
 export function hold(checked: CheckedBatch, { placeOf }: Kernel): HeldBatch {
-  const { plan, batch, points, weights, used, groupIds, sourceRows, summarized } = checked;
+  const { plan, batch, points, weights, loads, used, groupIds, sourceRows, summarized } = checked;
   const mapped = batch.mapped && pointValues(plan).every((value) => value?.tree.kind === 'column');
   if (mapped && placeOf) return rereading(checked, points.map(placeOf));
-  const columns = { values: points, weights, used, sourceRows: sourceRows(), summarized };
+  const columns = { values: points, weights, loads, used, sourceRows: sourceRows(), summarized };
   return { ...inMemory(batch.length, batch.mapped ? summarizing(columns, plan, batch) : columns, groupIds), mapped };
 }
 
@@ -44,6 +44,7 @@ function rereading(
       },
       places: places.every((place) => place !== undefined) ? places : undefined,
       weights: plan.weight && valuesOf(plan.weight, batch),
+      loads: plan.load && valuesOf(plan.load, batch),
       used,
       sourceRows: sourceRows(),
       get summarized() {
@@ -55,10 +56,11 @@ function rereading(
 }
 
 /** A copy of the given rows, which must all be used. They keep their `source_row`, which seeded samples depend on. */
-export function takePoints({ values, weights, sourceRows }: PointColumns, rows: Uint32Array): HeldBatch {
+export function takePoints({ values, weights, loads, sourceRows }: PointColumns, rows: Uint32Array): HeldBatch {
   return inMemory(rows.length, {
     values: values.map((column) => takeValues(column, rows)),
     weights: weights && takeValues(weights, rows),
+    loads: loads && takeValues(loads, rows),
     sourceRows: takeSourceRows(sourceRows, rows),
   });
 }
@@ -72,10 +74,8 @@ export function takeHeld(batch: HeldBatch, rows: Uint32Array): HeldBatch {
 
 export function heldBytes(batch: HeldBatch): number {
   if (batch.mapped) return 0;
-  const { values, weights, sourceRows, summarized = [] } = batch.load();
+  const { values, weights, loads, sourceRows, summarized = [] } = batch.load();
   return (
-    batch.length *
-    8 *
-    (values.length + summarized.length + Number(weights !== undefined) + Number(typeof sourceRows !== 'number'))
+    batch.length * 8 * [...values, ...summarized, weights, loads, typeof sourceRows !== 'number'].filter(Boolean).length
   );
 }

@@ -21,11 +21,13 @@ const RUN = { rows: 1 << 21, bytes: 64 << 20 };
 function* recordsIn(batches: HeldBatch[]): Iterable<RecordBatch> {
   for (let batch = batches.shift(); batch; batch = batches.shift()) {
     const { length, groupIds: groups } = batch;
-    const { values: points, weights, used, sourceRows, summarized = [] } = batch.load();
-    const columns = [...points, ...summarized, ...(weights ? [weights] : [])].map((values) => ({
-      type: 'number' as const,
-      values,
-    }));
+    const { values: points, weights, loads, used, sourceRows, summarized = [] } = batch.load();
+    const columns = [...points, ...summarized, weights, loads]
+      .filter((own) => own !== undefined)
+      .map((values) => ({
+        type: 'number' as const,
+        values,
+      }));
     yield { length, count: used ? countUsed(used) : length, used, sourceRows, columns, points, groups };
   }
 }
@@ -37,10 +39,11 @@ export async function spill(
   kernel: Kernel,
   context: RunContext,
 ): Promise<HeldBatch[]> {
-  const { values, weights, summarized = [] } = batches[0].load();
+  const { values, weights, loads, summarized = [] } = batches[0].load();
   const [width, weighted, grouped] = [values.length, weights !== undefined, batches[0].groupIds !== undefined];
   const unweighted = width + summarized.length;
-  const names = Array.from({ length: unweighted + Number(weighted) }, (_, index) => `value_${index}`);
+  const loaded = loads !== undefined;
+  const names = Array.from({ length: unweighted + Number(weighted) + Number(loaded) }, (_, index) => `value_${index}`);
   const fields = names.map((name): WrittenField => ({ name, type: 'number' }));
   if (grouped) fields.push({ name: 'group', type: 'uint32' });
   const metadata = layoutMetadata({
@@ -73,7 +76,8 @@ export async function spill(
       return {
         values: columns.slice(0, width),
         summarized: columns.slice(width, unweighted),
-        weights: columns.at(unweighted),
+        weights: weighted ? columns[unweighted] : undefined,
+        loads: loaded ? columns.at(-1) : undefined,
         sourceRows: batch.sourceRows as BigInt64Array,
       };
     };

@@ -19,6 +19,7 @@ export interface RowStatus {
   /** Those that `bbox` and `dropZero` look at, when the points are something else. */
   positions?: Float64Array[];
   weights?: Float64Array;
+  loads?: Float64Array;
   /** 1 for a used row, 0 for any other. Absent when every row is used. */
   used?: Uint8Array;
   usedCount: number;
@@ -219,9 +220,9 @@ export function rowStatus(
   const atZero = hasZeros ? zeroRows(positions) : [];
   if (plan.dropZero) for (const row of atZero) codes.leaveOut(row, FILTERED);
 
-  const weights = plan.weight && valuesOf(plan.weight, batch);
-  if (weights)
-    for (let row = 0; row < weights.length; row++) if (!isWeight(weights[row])) codes.leaveOut(row, REJECTED);
+  const [weights, loads] = [plan.weight, plan.load].map((value) => value && valuesOf(value, batch));
+  for (const amounts of [weights, loads].filter((own) => own !== undefined))
+    for (let row = 0; row < amounts.length; row++) if (!isWeight(amounts[row])) codes.leaveOut(row, REJECTED);
   if (groups) for (let row = 0; row < groups.length; row++) if (groups[row] === NO_GROUP) codes.leaveOut(row, REJECTED);
 
   const { used, usedCount, rejected } = conclude(codes);
@@ -230,6 +231,7 @@ export function rowStatus(
     points,
     positions: positions === points ? undefined : positions,
     weights,
+    loads,
     used,
     usedCount,
     rejected,

@@ -34,8 +34,8 @@ function shared(setup: TableSetup): Uint8Array {
 }
 
 /** With no rule to apply, the kernel's threads screen a mapped file and no value is touched here. */
-const hasRules = ({ drop, where, bbox, weight, group }: Plan): boolean =>
-  Boolean(drop ?? where ?? bbox ?? weight ?? group);
+const hasRules = ({ drop, where, bbox, weight, load, group }: Plan): boolean =>
+  Boolean(drop ?? where ?? bbox ?? weight ?? load ?? group);
 
 const reprojects = ({ position }: Plan): boolean => position !== undefined && 'system' in position && !!position.system;
 

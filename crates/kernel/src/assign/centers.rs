@@ -1,6 +1,7 @@
 //! The scan: each row of a tile against the centres.
 use crate::assign::prefilter::{NarrowBlock, Prefilter};
 use crate::error::{Result, ensure};
+use crate::planning::border::Border;
 use crate::rows::frame::Metric;
 use crate::rows::sphere::arc_squared;
 use crate::rows::tile::{Block, GROUPS, Tile};
@@ -32,6 +33,8 @@ pub struct Centers<'a> {
     /// Every centre's id.
     pub all: Vec<u16>,
     pub prefilter: Option<Prefilter>,
+    /// Where load limits moved the borders. Only `measure` follows it.
+    pub border: Option<Border<'a>>,
 }
 
 /// The one order of operations by which a row's nearest centre is decided.
@@ -62,7 +65,12 @@ impl<'a> Centers<'a> {
         ensure(count * dims == points.len() && (1..=MOST_CLUSTERS).contains(&count), "a wrong number of centres")?;
         ensure(points.iter().all(|value| value.abs() < 1e150), "a centre that is too far from the rows")?;
         let prefilter = if dims > 3 || count >= WORTH_A_PREFILTER { Prefilter::new(points, dims) } else { None };
-        Ok(Self { points, dims, all: (0..count as u16).collect(), prefilter })
+        Ok(Self { points, dims, all: (0..count as u16).collect(), prefilter, border: None })
+    }
+
+    pub fn with_border(self, border: Option<Border<'a>>) -> Result<Self> {
+        border.map_or(Ok(()), |border| border.suits(self.count()))?;
+        Ok(Self { border, ..self })
     }
 
     pub fn count(&self) -> usize {
@@ -100,6 +108,10 @@ impl<'a> Centers<'a> {
 
     /// As `label`, with `best` exact.
     pub fn measure(&self, tile: &Tile, candidates: &[u16], nearest: &mut Nearest) {
+        if let Some(border) = &self.border {
+            // The candidates were found by distance alone.
+            return border.measure(tile, self.points, &mut nearest.labels, &mut nearest.best);
+        }
         if let [only] = *candidates {
             nearest.labels = Block::filled(only.into());
             return with_simd!(tile.level, |s| for group in 0..GROUPS {

@@ -93,7 +93,7 @@ pub fn blocks_with_candidates(
     batch: &Batch,
     mut visit: impl FnMut(Range<usize>, &[u16]),
 ) {
-    if frame.width() > MOST_COLUMNS || frame.groups.len() > 1 {
+    if frame.width() > MOST_COLUMNS || frame.groups.len() > 1 || centers.border.is_some() {
         return blocks(0..batch.len()).for_each(|block| visit(block, &centers.all));
     }
     let (mut middles, mut middle) = (Tile::new(level, frame), Vec::new());
@@ -136,7 +136,8 @@ pub fn label_runs(level: Level, frame: &Frame, centers: &Centers, batch: &Batch)
             return extend_runs(&mut runs, rows, only);
         }
         if tile.load(batch, rows) {
-            centers.label(&tile, candidates, &mut nearest);
+            let find = if centers.border.is_some() { Centers::measure } else { Centers::label };
+            find(centers, &tile, candidates, &mut nearest);
             for (&offset, &label) in tile.offsets[..tile.len].iter().zip(nearest.labels.rows()) {
                 let row = tile.base + usize::from(offset);
                 extend_runs(&mut runs, row..row + 1, label as u16);

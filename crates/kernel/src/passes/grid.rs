@@ -1,6 +1,7 @@
 //! Bins every row: the summary in up to 3 dimensions, and the density behind every picture.
 use crate::assign::centers::{Centers, Nearest};
 use crate::error::{Result, ensure};
+use crate::planning::border::Border;
 use crate::requests::Pass;
 use crate::rows::frame::Frame;
 use crate::rows::tile::{BLOCK, Block, GROUPS, Tile, write_mean_terms};
@@ -18,6 +19,7 @@ message! {
     pub struct View<'r> {
         axes: &'r [f64],
         centers: &'r [f64],
+        border: Option<Border<'r>>,
     }
 }
 
@@ -182,7 +184,9 @@ impl<'r> Pass<'r> for Grid<'r> {
     fn new(Request { frame, limit, weightless, view }: Request<'r>) -> Result<Self> {
         let fits = view.as_ref().map_or(frame.dims() <= 3, |view| view.axes.len() == 2 * frame.dims());
         ensure(fits, "a grid of more than 3 axes")?;
-        let view = view.map(|View { axes, centers }| Ok((axes, Centers::new(centers, frame.dims())?))).transpose()?;
+        let view = view
+            .map(|View { axes, centers, border }| Ok((axes, Centers::new(centers, frame.dims())?.with_border(border)?)))
+            .transpose()?;
         Ok(Self { frame, limit: limit.min(1 << 28), weightless, view })
     }
 

@@ -1,6 +1,7 @@
 //! Each cluster's size, weight, cost, summed distance and radius.
 use crate::assign::centers::{Centers, Nearest, reported_squared};
 use crate::error::{Result, ensure};
+use crate::planning::border::Border;
 use crate::requests::Pass;
 use crate::rows::frame::Frame;
 use crate::rows::tile::{Block, GROUPS, Tile, greater};
@@ -24,6 +25,7 @@ message! {
         frame: Frame,
         centers: &'r [f64],
         about: Option<&'r [f64]>,
+        border: Option<Border<'r>>,
     }
 }
 
@@ -111,8 +113,8 @@ impl<'r> Pass<'r> for Statistics<'r> {
     type Reply = Reply;
     type Partial = Totals;
 
-    fn new(Request { frame, centers, about }: Request<'r>) -> Result<Self> {
-        let centers = Centers::new(centers, frame.dims())?;
+    fn new(Request { frame, centers, about, border }: Request<'r>) -> Result<Self> {
+        let centers = Centers::new(centers, frame.dims())?.with_border(border)?;
         let about = about.map(|points| Centers::new(points, frame.dims())).transpose()?;
         ensure(about.as_ref().is_none_or(|about| about.count() == centers.count()), "a wrong number of points")?;
         let farthest = centers

@@ -32,7 +32,8 @@ fn check_against_naive(rows: &Fixture, k: usize, steps: usize) {
         }
         expected[4][id] = distance.max(expected[4][id]);
     }
-    let found = lists(&everywhere.run_pass(&rows.request("statistics", &[list(&centers), some(&[list(&centers)])])), 5);
+    let found =
+        lists(&everywhere.run_pass(&rows.request("statistics", &[list(&centers), some(&[list(&centers)]), none()])), 5);
     assert_eq!(found[0], expected[0]);
     assert_close(&found.concat(), &expected.concat(), 1e-11);
 
@@ -145,7 +146,7 @@ fn the_mean_of_many_equal_values_is_that_value() {
 #[test]
 fn counts_and_sums_hold_past_two_to_the_32_rows() {
     let rows = Fixture::clumps(COLUMNS, 2, 1000, false, 2);
-    let request = rows.request("statistics", &[list(&[0.25, 0.5]), none()]);
+    let request = rows.request("statistics", &[list(&[0.25, 0.5]), none(), none()]);
     let batch = Batch::borrowed(rows.values.iter().map(Vec::as_slice));
     let once = Shard::new(Level::best(), 2, vec![batch]).unwrap().partial(&request, &OneThread).unwrap();
     let doubled =
@@ -173,8 +174,10 @@ fn unit_vectors_and_arcs_match_the_standard_library() {
     let exact: Vec<f64> = points[20_000..].iter().flat_map(|(point, _)| point.clone()).collect();
     assert_eq!(bits(&exact), bits(&[0.0, 0.0, 1.0, 0.0, 0.0, -1.0, -1.0, 0.0, 0.0, -1.0, 0.0, 0.0]));
 
-    let from_pole =
-        rows.request("assign", &[list(&[0.0, 0.0, 1.0]), vec![1.0, 2.0], list(&rows.values[0]), list(&rows.values[1])]);
+    let from_pole = rows.request(
+        "assign",
+        &[list(&[0.0, 0.0, 1.0]), none(), vec![1.0, 2.0], list(&rows.values[0]), list(&rows.values[1])],
+    );
     let arcs: Vec<f64> = rows.values[0].iter().map(|lat| (90.0 - lat).to_radians()).collect();
     for level in Level::available() {
         assert_close(&lists(&compute(level, &from_pole, &OneThread).unwrap(), 2)[1], &arcs, 1e-11);

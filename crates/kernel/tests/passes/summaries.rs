@@ -52,7 +52,7 @@ fn a_grid_keeps_every_row_and_its_mass() {
         let mut view = none();
         if dims > 3 {
             let axes: Vec<f64> = (0..2 * dims).map(|at| f64::from(at == 0 || at == dims + 1)).collect();
-            view = some(&[list(&axes), list(&rows.some_centers(4))]);
+            view = some(&[list(&axes), list(&rows.some_centers(4)), none()]);
         }
         for (limit, weightless) in [(300.0, 0.0), (5000.0, 1.0)] {
             let cells = lists(&everywhere.run_pass(&rows.request("grid", &[vec![limit, weightless], view.clone()])), 3);
