@@ -22,6 +22,8 @@ export type Reading =
 export interface ColumnStyle extends Pick<InputOptions, 'timeUnit' | 'letterO' | 'dateOrder'> {
   /** The plan knows the coordinate system, so a geometry that names its own is not reprojected by that. */
   asStored?: boolean;
+  /** Lists of numbers come as Arrow's lists, where the field's own type is their JSON text. */
+  asLists?: boolean;
 }
 
 export interface ColumnRequest {
@@ -76,6 +78,8 @@ export interface TableReader {
   geometry?: number;
   /** Up to PREVIEW_ROWS first rows as text, null where missing. */
   preview: (string | null)[][];
+  /** Some of a field's first cells that are not null, even if they lie below the preview. */
+  firstCells?(field: number): string[];
   guesses: Guess[];
   locationUnit: 'line' | 'row' | 'feature';
   /** The Arrow schema's metadata, where a converted file keeps its format version and what it remembers. */

@@ -126,7 +126,7 @@ function numberAt(data: Data, row: number): number {
 }
 
 /** The fewest digits that give a 32-bit float back. */
-function shortestSingle(value: number): number {
+export function shortestSingle(value: number): number {
   for (let digits = 6; digits < 9; digits++) {
     const short = Number(value.toPrecision(digits));
     if (Math.fround(short) === value) return short;

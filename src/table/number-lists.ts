@@ -1,4 +1,4 @@
-// A column of lists of numbers, as a column for each element. The lists are Arrow's, or JSON text.
+// A column of lists of numbers, as a column for each element. The lists are Arrow's, or text.
 import type { Data } from 'apache-arrow';
 import { cellText, columnLength } from './cells.js';
 import { arrowNumbers, isValid, itemRange, TYPE } from './cells-arrow.js';
@@ -10,17 +10,28 @@ const BLOCK_ROWS = 64;
 
 const split = new WeakMap<Column, Float64Array[]>();
 
-/** Undefined for text that is no JSON list of numbers. A null in the list is NaN. */
-export function parseNumberList(text: string | null): number[] | undefined {
-  if (!text || !/^\s*\[/.test(text)) return undefined;
+const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+const NO_NUMBER = /^(null|nan|none)$/i;
+
+function jsonNumbers(text: string): number[] | undefined {
   try {
     const items: unknown[] = JSON.parse(text);
-    if (items.every((item) => typeof item === 'number')) return items;
-    const isNumeric = items.every((item) => item === null || typeof item === 'number');
-    return isNumeric ? items.map((item) => item ?? Number.NaN) : undefined;
+    return items.every((item) => typeof item === 'number') ? items : undefined;
   } catch {
     return undefined;
   }
+}
+
+/** A list as JSON, NumPy or PostgreSQL writes it: `[1, 2]`, `[1. 2.]` or `{1,2}`. A null in it is NaN. */
+export function parseNumberList(text: string | null): number[] | undefined {
+  const list = text?.trim() ?? '';
+  if (!['[]', '{}'].includes(list.slice(0, 1) + list.slice(-1))) return undefined;
+  const inner = list.slice(1, -1).trim();
+  const hasCommas = inner.includes(',');
+  const numbers = hasCommas && list[0] === '[' ? jsonNumbers(list) : undefined;
+  if (numbers || inner === '') return numbers ?? [];
+  const items = inner.split(hasCommas ? ',' : /\s+/).map((item) => item.trim());
+  return items.every((item) => DECIMAL.test(item) || NO_NUMBER.test(item)) ? items.map(Number) : undefined;
 }
 
 function itemsOf(data: Data): ArrayLike<number> | undefined {

@@ -156,6 +156,9 @@ describe('a column of lists', () => {
       ),
     'JSON lines': () => write('e.jsonl', vectors.map((e) => JSON.stringify({ e })).join('\n')),
     'text in CSV': () => write('e.csv', `id,e\n${vectors.map((e, id) => `${id},"[${e.join(', ')}]"\n`).join('')}`),
+    "NumPy's text": () =>
+      write('numpy.csv', `id,e\n${vectors.map((e, id) => `${id},"[ ${e.join('  \n ')}]"\n`).join('')}`),
+    "PostgreSQL's text": () => write('sql.csv', `id,e\n${vectors.map((e, id) => `${id},"{${e}}"\n`).join('')}`),
     'text in Arrow': () =>
       new Table({
         e: vectorFromArray(
@@ -184,6 +187,18 @@ describe('a column of lists', () => {
     expect(rows).toEqual({ read: 44, used: 40, filtered: 0, rejected: 4 });
     for (const reason of ['missing e', 'not a list of 3 numbers', 'missing element of e', 'all zeros'])
       expect(said).toContain(reason);
+  });
+
+  test('may have 4,096 elements, and no more', async () => {
+    const ofLength = (length) =>
+      new Table({
+        e: vectorFromArray(
+          [1, 2].map((value) => new Array(length).fill(value)),
+          new List(item(new Float64())),
+        ),
+      });
+    expect((await kmeans(ofLength(4096), { k: 1, columns: 'e' })).sse).toBe(2048);
+    await expect(kmeans(ofLength(4097), { k: 1, columns: 'e' })).rejects.toThrow(/up to 4,096 numbers/);
   });
 
   test('of another length than the model has is refused', async () => {

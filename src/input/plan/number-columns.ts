@@ -9,8 +9,9 @@ import type { InputTable } from '../open-table.js';
 import type { Value } from './plan.js';
 import type { Requests } from './requests.js';
 
-/** The kernel's margins for rounding hold up to this many axes. */
-export const MAX_COLUMNS = 1024;
+const MAX_COLUMNS = 1024;
+/** Counting the elements of lists and the values of categories. The kernel's margins for rounding hold up to here. */
+export const MAX_AXES = 4096;
 
 const ELEMENT = /^(.*)\[\d+\]$/s;
 
@@ -41,15 +42,16 @@ export class NumberColumns {
   /** The first cells of a field that is not known to hold numbers. */
   private textCells(field: number): string[] {
     if (this.requests.holds(field) !== 'text') return [];
-    return this.table.reader.preview.flatMap((row) => (isMissing(row[field] ?? '') ? [] : (row[field] as string)));
+    const { reader } = this.table;
+    const cells = reader.preview.flatMap((row) => row[field] ?? []);
+    return (cells.length > 0 ? cells : (reader.firstCells?.(field) ?? [])).filter((cell) => !isMissing(cell));
   }
 
   /** The commonest length among the first rows, if the field holds lists of numbers. */
   private listLength(field: number): number | undefined {
     const cells = this.textCells(field);
     const lengths = cells.flatMap((cell) => parseNumberList(cell)?.length || []);
-    const declared = (this.table.fields[field].arrowType as { listSize?: number } | undefined)?.listSize;
-    if (2 * lengths.length <= cells.length) return cells.length === 0 ? declared : undefined;
+    if (2 * lengths.length <= cells.length) return undefined;
     const count = (length: number): number => lengths.filter((other) => other === length).length;
     return [...new Set(lengths)].reduce((best, length) => (count(length) > count(best) ? length : best));
   }
@@ -57,7 +59,7 @@ export class NumberColumns {
   private valuesOf(field: number): Value[] {
     const length = this.listLength(field);
     if (length === undefined) return [this.requests.value(field)];
-    const [{ name }, request] = [this.table.fields[field], this.requests.cells(field)];
+    const [{ name }, request] = [this.table.fields[field], this.requests.lists(field)];
     return Array.from({ length }, (_, index) => ({
       name: `${name}[${index}]`,
       tree: { kind: 'element', request, index, length },
@@ -76,12 +78,17 @@ export class NumberColumns {
 
   named(refs: readonly ColumnRef[] | string, flag: string): Value[] {
     const fields = this.requests.lookup.requireAll(refs, flag);
+    if (fields.length === 0 || fields.length > MAX_COLUMNS) {
+      throw new UsageError(
+        `${flag} takes 1 to ${formatCount(MAX_COLUMNS)} columns, but names ${formatCount(fields.length)}.`,
+      );
+    }
     for (const field of fields) this.refuseText(field, flag);
     const values = fields.flatMap((field) => this.valuesOf(field));
-    if (values.length > 0 && values.length <= MAX_COLUMNS) return values;
-    const lists = values.length > fields.length ? ', counting the elements of lists' : '';
-    throw new UsageError(
-      `${flag} takes 1 to ${formatCount(MAX_COLUMNS)} columns, but names ${formatCount(values.length)}${lists}.`,
+    if (values.length <= MAX_AXES) return values;
+    throw new DataError(
+      `${this.table.name}: ${flag} takes up to ${formatCount(MAX_AXES)} numbers in a row, but these lists hold ` +
+        `${formatCount(values.length)}. Shorten them first.`,
     );
   }
 

@@ -53,6 +53,14 @@ export class Requests implements Scope {
     return guessesTypes(this.table) ? this.request(field, 'text') : this.whole(field);
   }
 
+  /** The field's lists of numbers, as lists where the reader has them and else as text. */
+  lists(field: number): number {
+    const isParquet = this.table.format === 'parquet' && this.table.fields[field].type === 'text';
+    const known = this.list.findIndex((request) => request.field === field && request.style?.asLists);
+    if (!isParquet) return this.cells(field);
+    return known >= 0 ? known : this.list.push({ field, as: 'own', style: { asLists: true } }) - 1;
+  }
+
   holds(field: number): Holds {
     const { type, arrowType } = this.table.fields[field];
     if (type !== 'arrow') return type;

@@ -3,7 +3,7 @@ import type { RunContext } from '../../context.js';
 import { DataError } from '../../errors.js';
 import { codeOf } from '../../table/category-codes.js';
 import { countOf, formatCount, listOf, quote } from '../../text/wording.js';
-import { MAX_COLUMNS } from '../plan/number-columns.js';
+import { MAX_AXES } from '../plan/number-columns.js';
 import type { CategoryPlan, Plan } from '../plan/plan.js';
 import { MAX_CATEGORY_VALUES, type MetValues } from './category-cells.js';
 
@@ -41,9 +41,9 @@ export class CategoryValues {
     }
     this.unseenRows += met.unseenRows;
     const sizes = this.values.map(({ size }) => size);
-    if (categories[0].known || sizes.reduce((sum, size) => sum + size, columns.length) <= MAX_COLUMNS) return;
+    if (categories[0].known || sizes.reduce((sum, size) => sum + size, columns.length) <= MAX_AXES) return;
     throw new DataError(
-      `--categories: the columns and the categories' values number over ${formatCount(MAX_COLUMNS)} in all, which is ` +
+      `--categories: the columns and the categories' values number over ${formatCount(MAX_AXES)} in all, which is ` +
         `the limit. ${quote(categories[sizes.indexOf(Math.max(...sizes))].name)} has the most values: leave it out, ` +
         'or keep fewer with --where.',
     );

@@ -64,7 +64,7 @@ function checkRows(plan: Plan, batch: RowBatch, settings: CheckSettings): Checke
   if (batch.mapped) {
     // A view of the file lies in the same memory each time that it is asked for.
     const areViews =
-      !pointValues(plan).includes(undefined) &&
+      pointValues(plan).every((value) => value?.tree.kind === 'column') &&
       pointsOf(plan, batch).every(({ buffer }, at) => buffer === points[at].buffer);
     return { length, check: areViews ? { ...check, points: [] } : check, columns: [] };
   }

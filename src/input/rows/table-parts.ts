@@ -10,7 +10,7 @@ import { ColumnTypeChanged, type RowBatch } from '../../read/reader.js';
 import { receiveColumns } from '../../read/sent-columns.js';
 import { buffersOf, lend, takeSpare } from '../../read/spare-buffers.js';
 import type { PlannedTable } from '../plan/make-plan.js';
-import type { Plan } from '../plan/plan.js';
+import { type Plan, pointValues } from '../plan/plan.js';
 import type { BatchCheck, CheckSettings } from './check.js';
 import { type CheckedPart, type CheckedRows, type TablePart, type TableSetup, task } from './check.task.js';
 import { pointsOf } from './status.js';
@@ -36,6 +36,10 @@ function shared(setup: TableSetup): Uint8Array {
 /** With no rule to apply, the kernel's threads screen a mapped file and no value is touched here. */
 const hasRules = ({ drop, where, bbox, weight, load, group }: Plan): boolean =>
   Boolean(drop ?? where ?? bbox ?? weight ?? load ?? group);
+
+/** Whether some value is worked out for each row, such as a category's code or an element of a list. */
+const computesValues = (plan: Plan): boolean =>
+  pointValues(plan).some((value) => value && value.tree.kind !== 'column');
 
 const reprojects = ({ position }: Plan): boolean => position !== undefined && 'system' in position && !!position.system;
 
@@ -114,7 +118,8 @@ export class TableParts {
     const { read } = table.reader;
     try {
       const division = await read.divide?.(plan.requests);
-      const seconds = division && (hasRules(plan) || reprojects(plan)) ? secondsOf(division, plan) : 0;
+      const seconds =
+        division && (hasRules(plan) || computesValues(plan) || reprojects(plan)) ? secondsOf(division, plan) : 0;
       const paysWorkers = this.context.threads > 1 && seconds > LEAST_MAPPED_SECONDS;
       if (division && (!division.view || paysWorkers)) yield* this.divided(planned, division, isFirst);
       else

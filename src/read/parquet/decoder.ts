@@ -1,10 +1,9 @@
 // Windows of row groups as parts. A worker gets the few chunks' metadata that it needs, and never parses the footer.
 import type { FileMetaData } from 'hyparquet';
 import { explainDamage } from '../../table/open/damage.js';
-import type { PlainArray } from '../../table/open/plain.js';
 import type { OpenDecoder } from '../division.js';
 import { type RowWindow, rowsOf, type TypedSettings } from '../typed/parts.js';
-import { type GroupChunks, readSchema, type Take } from './fields.js';
+import { type GroupChunks, groupReader, readSchema } from './fields.js';
 
 export interface ParquetSettings extends TypedSettings {
   elements: FileMetaData['schema'];
@@ -24,18 +23,16 @@ export const open: OpenDecoder<ParquetSettings, ParquetPart, RowWindow> = async 
   const schema = await readSchema(elements, metadata, file, kernel.codecs);
   const table = { name, format: 'Parquet', fields: schema.fields, metadata, explain };
   /** The row group in hand. A later window of it goes on from where the last one ended. */
-  let reading = { group: -1, row: 0, takes: [] as Take[] };
+  let reading: { group: number; row: number; next: ReturnType<typeof groupReader> } | undefined;
   return {
     async decode({ chunks, ...window }) {
       const { group, start, length } = window;
-      if (reading.group !== group || reading.row > start) reading = { group, row: 0, takes: [] };
-      const { takes, row } = reading;
+      if (reading?.group !== group || reading.row > start) {
+        reading = { group, row: 0, next: groupReader(schema, chunks, numeric) };
+      }
+      const { next, row } = reading;
       reading.row = Number.POSITIVE_INFINITY;
-      const array = (field: number): PlainArray => {
-        takes[field] ??= schema.open(field, chunks, numeric.includes(field));
-        return takes[field](length, start - row);
-      };
-      const batch = await rowsOf(table, () => ({ length, mapped: false, array }), settings);
+      const batch = await rowsOf(table, () => next(length, start - row), settings);
       reading.row = start + length;
       return { batch, outcome: window };
     },

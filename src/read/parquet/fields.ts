@@ -7,6 +7,7 @@ import { extension, JSON_EXTENSION } from '../../table/geometry.js';
 import { check, Unsupported } from '../../table/open/damage.js';
 import { bytesOf, type PlainArray } from '../../table/open/plain.js';
 import { FLOAT64, Kind, type ShapeField } from '../../table/open/shape.js';
+import type { TypedBatch } from '../typed/reader.js';
 import { pageCodec } from './codecs.js';
 import { ColumnCursor } from './cursor.js';
 import { logicalArray, shapeOf } from './logical.js';
@@ -23,6 +24,8 @@ export interface ParquetField {
   field: ShapeField;
   /** With `asNumbers`, integers and floats may come as doubles, with NaN for null. */
   open(chunkOf: (leaf: SchemaTree) => Chunk, asNumbers?: boolean): Take;
+  /** For a list of numbers: the lists themselves, where `open` gives their JSON text. */
+  openLists?(chunkOf: (leaf: SchemaTree) => Chunk): Take;
 }
 
 export interface GroupChunks {
@@ -36,6 +39,24 @@ export interface ParquetSchema {
   /** The indexes of the leaves under each field. */
   leaves: number[][];
   open(field: number, group: GroupChunks, asNumbers?: boolean): Take;
+  openLists(field: number, group: GroupChunks): Take | undefined;
+}
+
+/** Reads the fields of one row group, each going on from where it ended. */
+export function groupReader(schema: ParquetSchema, group: GroupChunks, numeric: readonly number[] = []) {
+  const [arrays, lists]: [Take[], (Take | undefined)[]] = [[], []];
+  return (length: number, skip: number): TypedBatch => ({
+    length,
+    mapped: false,
+    array(field) {
+      arrays[field] ??= schema.open(field, group, numeric.includes(field));
+      return arrays[field](length, skip);
+    },
+    lists(field) {
+      lists[field] ??= schema.openLists(field, group);
+      return lists[field]?.(length, skip);
+    },
+  });
 }
 
 function leavesOf(node: SchemaTree): SchemaTree[] {
@@ -81,14 +102,27 @@ function flatField(node: SchemaTree, metadata: Map<string, string>): ParquetFiel
   };
 }
 
+async function nestedField(node: SchemaTree, depth: number): Promise<ParquetField> {
+  const [{ nestedCursor }, { ListCursor, numberItems }] = await Promise.all([
+    import('./nested.js'),
+    import('./lists.js'),
+  ]);
+  const field = { name: node.element.name, type: { typeId: Kind.Utf8 }, metadata: extension(JSON_EXTENSION) };
+  const open: ParquetField['open'] = (chunkOf) => skipping(nestedCursor(node, depth, leavesOf(node).map(chunkOf)));
+  const leaf = numberItems(node);
+  if (!leaf) return { field, open };
+  const taking = (form: 'lists' | 'text') => (chunkOf: (leaf: SchemaTree) => Chunk) => {
+    const cursor = new ListCursor(chunkOf(leaf));
+    return cursor[form].bind(cursor);
+  };
+  const isFloat = leaf.element.type === 'FLOAT' || leaf.element.type === 'DOUBLE';
+  return { field, open: isFloat ? taking('text') : open, openLists: taking('lists') };
+}
+
 async function fieldOf(node: SchemaTree, depth: number, metadata: Map<string, string>): Promise<ParquetField> {
   const { element, children } = node;
   const { name } = element;
-  if (isNested(element)) {
-    const { nestedCursor } = await import('./nested.js');
-    const field = { name, type: { typeId: Kind.Utf8 }, metadata: extension(JSON_EXTENSION) };
-    return { field, open: (chunkOf) => skipping(nestedCursor(node, depth, leavesOf(node).map(chunkOf))) };
-  }
+  if (isNested(element)) return nestedField(node, depth);
   if (children.length === 0) return flatField(node, metadata);
   const inner = depth + Number(element.repetition_type === 'OPTIONAL');
   const parts = await Promise.all(children.map((child) => fieldOf(child, inner, metadata)));
@@ -132,5 +166,6 @@ export async function readSchema(
     fields: fields.map(({ field }) => field),
     leaves: root.children.map((child) => leavesOf(child).map((leaf) => indexes.get(leaf) as number)),
     open: (field, group, asNumbers) => fields[field].open((leaf) => chunkOf(group, leaf), asNumbers),
+    openLists: (field, group) => fields[field].openLists?.((leaf) => chunkOf(group, leaf)),
   };
 }

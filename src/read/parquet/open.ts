@@ -4,14 +4,13 @@ import { parquetMetadata } from 'hyparquet/src/metadata.js';
 import type { FileBytes } from '../../files/file-bytes.js';
 import { LAYOUT_KEY } from '../../table/layout.js';
 import { check, explainDamage, Unsupported } from '../../table/open/damage.js';
-import type { PlainArray } from '../../table/open/plain.js';
 import type { Division } from '../division.js';
 import type { ColumnRequest, OpenReader } from '../reader.js';
 import { findLeaves } from '../typed/columns.js';
 import type { RowWindow } from '../typed/parts.js';
 import { type TypedBatch, typedReader } from '../typed/reader.js';
 import type { ParquetPart, ParquetSettings } from './decoder.js';
-import { readSchema, type Take } from './fields.js';
+import { groupReader, readSchema } from './fields.js';
 
 /** A window's columns take about this much memory. A longer row group is cut evenly. */
 const WINDOW_BYTES = 12 << 20;
@@ -78,14 +77,11 @@ export const openParquet: OpenReader = async (source, options, kernel, context) 
     const { fields } = schema;
 
     function* batches(most?: number): Generator<TypedBatch> {
-      let takes: Take[] = [];
+      let next: ReturnType<typeof groupReader> | undefined;
       for (const { group, start, length } of windowsOf(groups, schema.leaves.flat(), most)) {
-        if (start === 0) takes = [];
-        const array = (field: number): PlainArray => {
-          takes[field] ??= schema.open(field, { rows: Number(groups[group].num_rows), columns: groups[group].columns });
-          return takes[field](length, 0);
-        };
-        yield { length, mapped: false, array };
+        if (!next || start === 0)
+          next = groupReader(schema, { rows: Number(groups[group].num_rows), columns: groups[group].columns });
+        yield next(length, 0);
       }
     }
 

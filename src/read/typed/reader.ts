@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { DataError, throwIfInterrupted } from '../../errors.js';
 import { cellText } from '../../table/cells.js';
 import type { ArrowColumn, Column } from '../../table/column.js';
-import { isGeometry, isWkb } from '../../table/geometry.js';
+import { extensionOf, isGeometry, isWkb } from '../../table/geometry.js';
 import { type PlainArray, TooManyBytes } from '../../table/open/plain.js';
 import { Kind, type ShapeField } from '../../table/open/shape.js';
 import { systemOfColumn } from '../crs/declared.js';
@@ -27,6 +27,8 @@ export interface TypedBatch {
   /** True when `array` views a file, and may be called at any time. Otherwise it is called before the next batch. */
   mapped: boolean;
   array(field: number): PlainArray;
+  /** For a field whose `array` is the JSON text of lists of numbers: the lists themselves. */
+  lists?(field: number): PlainArray | undefined;
   sourceRows?(): BigInt64Array;
 }
 
@@ -47,11 +49,14 @@ export interface TypedTable {
   close(): void;
 }
 
+const MOST_LEADING_NULLS = 2_000_000;
+
 export const isPointReading = (reading: Reading): boolean => reading.startsWith('point-');
 
 /** The library for a table of doubles and text is never loaded. */
 async function loadParts(leaves: Leaf[]) {
-  if (leaves.every((leaf) => columnType(leaf.type) !== 'arrow' && !isGeometry(leaf))) return {};
+  if (leaves.every((leaf) => columnType(leaf.type) !== 'arrow' && extensionOf(leaf) === '' && !isGeometry(leaf)))
+    return {};
   const hasPoints = leaves.some((leaf) => isGeometry(leaf) || leaf.type.typeId === Kind.Binary);
   const [arrow, points, wkb] = await Promise.all([
     import('../../table/open/data.js'),
@@ -115,6 +120,8 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
 
     function column(index: number): Column {
       const request = requests[index];
+      const lists = request.style?.asLists && batch.lists?.(leaves[request.field].path[0]);
+      if (lists) return columnOf(lists, arrow);
       if (!holdsPoints(request)) return convert(arrayOf(request.field), request);
       const { x, y, centroids } = pointsAt(request);
       return { type: 'number', values: request.as === 'point-latitude' ? y : x, ...(centroids > 0 && { centroids }) };
@@ -151,6 +158,17 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
     return rows;
   }
 
+  function firstCells(field: number): string[] {
+    let passed = 0;
+    for (const stored of table.batches(PREVIEW_ROWS)) {
+      const column = rowBatch(stored, [{ field, as: 'own' }], 0).column(0);
+      const cells = Array.from({ length: stored.length }, (_, row) => cellText(column, row) ?? []).flat();
+      passed += stored.length;
+      if (cells.length > 0 || passed > MOST_LEADING_NULLS) return cells;
+    }
+    return [];
+  }
+
   let preview: TableReader['preview'] | undefined;
   const reader: TableReader = {
     format: table.format,
@@ -161,6 +179,7 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
       preview ??= explained(firstRows);
       return preview;
     },
+    firstCells: (field) => explained(() => firstCells(field)),
     guesses: [],
     locationUnit: 'row',
     metadata: table.metadata,

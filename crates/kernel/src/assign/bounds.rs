@@ -6,7 +6,7 @@ use crate::assign::centers::{Centers, Nearest, separation_squared};
 use crate::rows::tile::{BLOCK, GROUPS, lesser};
 use crate::simd::{Simd, Vector};
 
-/// A distance over d axes errs by at most (d / 2 + 2) 2^-53 of itself, which is 6e-14 for 1,024 axes. Shrinking each
+/// A distance over d axes errs by at most (d / 2 + 2) 2^-53 of itself, which is 2.3e-13 for 4,096 axes. Shrinking each
 /// gap and growing each drift by this share covers that error both here and in the scan.
 const SLACK: f64 = 1e-12;
 

@@ -14,9 +14,9 @@ const ID_BITS: i32 = MOST_QUANTISED_CLUSTERS as i32 - 1;
 /// Centres in flight at once.
 const PAIR: usize = 2;
 /// Scores span at least this share of the greatest squared distance, so one unit of score is at least 1e-5 / STEPS²,
-/// or 1e-14, of it. f64 errs by 1.2e-13 of a squared distance over 1,024 axes, which is 12 units.
+/// or 1e-14, of it. f64 errs by 4.6e-13 of a squared distance over 4,096 axes, which is 46 units.
 const LEAST_SPAN: f64 = 1e-5;
-/// In units of score: 12 each for f64's rounding here and in the scan, 1 for cutting the constant, and 64 for the id.
+/// In units of score: 46 each for f64's rounding here and in the scan, 1 for cutting the constant, and 64 for the id.
 const FIXED_ERROR: f64 = 256.0;
 
 /// The centres that can own a row of one ball.

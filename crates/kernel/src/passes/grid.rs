@@ -12,8 +12,8 @@ use crate::sums::grid::{Grade, Key, SparseGrid, likely_too_fine};
 use crate::workers::{Workers, map};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Keeps a projection of up to 1,024 axes within [-1, 1].
-const PROJECTION_SHRINK: f64 = 1.0 / 32.0;
+/// Keeps a projection of up to 4,096 axes within [-1, 1].
+const PROJECTION_SHRINK: f64 = 1.0 / 64.0;
 
 message! {
     pub struct View<'r> {

@@ -78,7 +78,7 @@ fn ties_go_to_the_lowest_centre_on_every_path() {
 fn many_centres_and_many_columns_equal_the_naive_step() {
     check_against_naive(&Fixture::clumps(GREAT_CIRCLE, 2, 6000, false, 3), 700, 2);
     check_against_naive(&Fixture::clumps(COLUMNS, 5, 6000, false, 3).weighted_and_masked(1), 70, 8);
-    check_against_naive(&Fixture::clumps(COLUMNS, 1024, 300, false, 3), 5, 3);
+    check_against_naive(&Fixture::clumps(COLUMNS, 4096, 300, false, 3), 5, 3);
 }
 
 #[test]

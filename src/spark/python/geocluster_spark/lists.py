@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -22,13 +22,19 @@ class Lists:
     absent: Flags
 
 
+DECIMAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
+NO_NUMBER = ("null", "nan", "none")
+
+
 def parsed(text: str) -> list[float | None] | None:
-    try:
-        items = json.loads(text, parse_int=float, parse_constant=str)
-    except (ValueError, RecursionError):
+    text = text.strip()
+    if text[:1] + text[-1:] not in ("[]", "{}"):
         return None
-    is_numbers = isinstance(items, list) and all(item is None or isinstance(item, float) for item in items)
-    return items if is_numbers else None
+    inner = text[1:-1]
+    items = [item.strip() for item in inner.split("," if "," in inner else None)]
+    if not all(DECIMAL.fullmatch(item) or item.lower() in NO_NUMBER for item in items):
+        return None
+    return [None if item.lower() in NO_NUMBER else float(item) for item in items]
 
 
 def number_lists(cells: pa.Array, length: int, is_missing: Callable[[str], bool]) -> Lists:
