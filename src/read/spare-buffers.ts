@@ -14,7 +14,8 @@ let spareBytes = 0;
 export function buffersOf(columns: readonly (Column | undefined)[]): ArrayBufferLike[] {
   return columns.flatMap((column) => {
     if (!column || column.type === 'arrow') return [];
-    return column.type === 'text' ? [column.bytes.buffer, column.offsets.buffer] : [column.values.buffer];
+    if (column.type === 'text') return [column.bytes.buffer, column.offsets.buffer];
+    return column.stored ? [] : [column.values.buffer];
   });
 }
 

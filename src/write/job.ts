@@ -65,10 +65,10 @@ export type Encoding =
 export type JobFormula = Float64Array | [operator: string, JobFormula, JobFormula];
 
 export type WriterJob =
-  /** The rows along the curve through their points, as `picks`. */
+  /** The `moves` that put the rows along the curve through their points. */
   | { order: { slices: JobSlice[] } }
-  /** The picked rows of one column, as part of an Arrow record batch's body. */
-  | { column: { arrays: JobArray[]; picks: Uint8Array } }
+  /** One column after those moves, as part of an Arrow record batch's body. `counts` are the slices'. */
+  | { column: { arrays: JobArray[]; counts: number[]; moves: Uint8Array } }
   /** The clusters, distances and subclusters of `count` stored rows, used or not. */
   | { assign: { slice: JobSlice; rules: Float64Array } }
   /** The totals of each of `values` over each cluster's rows among all those of the slice's arrays. */

@@ -27,10 +27,11 @@ async function sortRun(slices: Slice[], writer: Writer): Promise<Chunk<BodyFacts
     ...{ skip, count, used, order },
     points: points.length <= MOST_CURVE_COLUMNS ? points : [],
   }));
-  const [picks] = (await writer.run({ order: { slices: selections } }))[0].take();
+  const counts = slices.map(({ count }) => count);
+  const [moves] = (await writer.run({ order: { slices: selections } }))[0].take();
   const arrays = slices.map(({ batch }) => arraysOf(batch));
   const columns = arrays[0].map((_, at) =>
-    writer.run<BodyFacts>({ column: { arrays: arrays.map((all) => all[at]), picks } }),
+    writer.run<BodyFacts>({ column: { arrays: arrays.map((all) => all[at]), counts, moves } }),
   );
   return (await allDone(columns)).flat();
 }

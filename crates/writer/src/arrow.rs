@@ -1,6 +1,6 @@
 //! The body of an Arrow record batch. Its metadata is written in TypeScript, from the facts given here.
 use crate::Chunk;
-use crate::gather::Column;
+use crate::column::Column;
 use serde::Serialize;
 use serde_json::{Value, json};
 

@@ -1,7 +1,8 @@
 //! Gives rows the labels of a finished fit, by the rules that src/write/rules.ts packs.
 use crate::Chunk;
-use crate::gather::{self, Pick, place};
+use crate::gather;
 use crate::job::{Buffer, Buffers, Slice};
+use crate::picks::{self, Picks, halves};
 use geocluster_kernel::{Level, Result, assign_columns};
 use serde_json::Value;
 
@@ -72,7 +73,7 @@ pub struct Labelled {
 }
 
 impl Labelled {
-    pub fn new(level: Level, slices: &[Slice], picks: &[Pick], rules: Buffer, buffers: Buffers) -> Result<Self> {
+    pub fn new(level: Level, slices: &[Slice], picks: Picks, rules: Buffer, buffers: Buffers) -> Result<Self> {
         let rules = read_rules(&mut buffers.items(rules));
         let count = picks.len();
         let source_rows: Vec<_> = slices.iter().filter_map(|slice| slice.source_rows.as_ref()).collect();
@@ -91,7 +92,7 @@ impl Labelled {
             rows.label(level, &rules[0], &(0..count as u32).collect::<Vec<_>>())?;
             return Ok(rows);
         }
-        let groups = gather::take_from(slices.iter().map(|slice| slice.groups), picks, buffers);
+        let groups = gather::take(slices.iter().map(|slice| slice.groups), picks, buffers);
         rows.groups = groups.into_iter().map(u32::from_le_bytes).collect();
         for (group, members) in rows_by_id(rows.groups.iter().map(|&group| group as usize).zip(0..)).collect::<Vec<_>>()
         {
@@ -152,8 +153,8 @@ impl Rule<'_> {
 pub fn stored_rows(level: Level, slice: Slice, rules: Buffer, buffers: Buffers) -> Result<Vec<(Chunk, Value)>> {
     let range = slice.skip..slice.skip + slice.count;
     let used = slice.used.map(|used| buffers.get(used));
-    let picks = gather::picks_of(range.clone().filter(|&row| used.is_none_or(|used| used[row] != 0)));
-    let rows = Labelled::new(level, &[slice], &picks, rules, buffers)?;
+    let picks = picks::in_one_array(range.clone().filter(|&row| used.is_none_or(|used| used[row] != 0)));
+    let rows = Labelled::new(level, &[slice], Picks::Listed(&picks), rules, buffers)?;
     fn spread<const WIDTH: usize>(
         values: impl Iterator<Item = [u8; WIDTH]>,
         mut all: Vec<[u8; WIDTH]>,
@@ -162,7 +163,7 @@ pub fn stored_rows(level: Level, slice: Slice, rules: Buffer, buffers: Buffers) 
         places.zip(values).for_each(|(at, value)| all[at] = value);
         (vec![all.into_flattened()], Value::Null)
     }
-    let places = picks.iter().map(|pick| place(pick).1 - range.start);
+    let places = picks.iter().map(|pick| halves(pick).1 - range.start);
     let ids = |ids: &[i32]| {
         spread(ids.iter().map(|id| id.to_le_bytes()), vec![NO_CLUSTER.to_le_bytes(); range.len()], places.clone())
     };

@@ -24,7 +24,7 @@ impl<'a> Buffers<'a> {
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub enum Job {
     Order { slices: Vec<Slice> },
-    Column { arrays: Vec<Array>, picks: Buffer },
+    Column { arrays: Vec<Array>, counts: Vec<usize>, moves: Buffer },
     Assign { slice: Slice, rules: Buffer },
     Labels(Labels),
     Summary(Summary),

@@ -1,15 +1,14 @@
 //! One part of a labels file, or of each file of a split.
 use crate::assign::{Labelled, NO_CLUSTER, rows_by_id};
-use crate::gather::{self, Column, Pick, Validity};
+use crate::column::{Column, Validity};
+use crate::gather;
 use crate::job::{self, Array, Buffer, Buffers, Slice, Type};
+use crate::picks::{self, Pair, Picks};
 use crate::text::{csv, geojson};
 use crate::{Chunk, arrow, parquet};
 use geocluster_kernel::{Level, Result};
 use serde::Deserialize;
 use serde_json::{Value, json};
-
-/// Text is made from this many rows at a time, so that their columns stay in the cache.
-const TEXT_ROWS: usize = 1 << 12;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -75,61 +74,82 @@ fn wkb_points(points: impl Iterator<Item = [f64; 2]>) -> Column {
     Column { offsets: Some((0..=column.len).map(|row| ((row * SIZE) as u32).to_le_bytes()).collect()), ..column }
 }
 
+/// Picked rows, in the form that reads them quickest.
+struct Selection {
+    /// Empty when `pairs` is a list.
+    counts: Vec<usize>,
+    pairs: Vec<Pair>,
+}
+
+impl Selection {
+    fn new(slices: &[Slice], list: Vec<Pair>) -> Self {
+        let jumps = slices.iter().any(|slice| slice.order.is_some());
+        let (counts, pairs) = if jumps { picks::by_page(&list, slices.len()) } else { (Vec::new(), list) };
+        Self { counts, pairs }
+    }
+
+    fn picks(&self) -> Picks<'_> {
+        let Self { counts, pairs } = self;
+        if counts.is_empty() { Picks::Listed(pairs) } else { Picks::Moved { counts, moves: pairs } }
+    }
+}
+
 impl Labels {
     /// One chunk, or in a split one for each cluster that has rows.
     pub fn encode(&self, level: Level, buffers: Buffers) -> Result<Vec<(Chunk, Value)>> {
-        let picks = gather::selected(&self.slices, buffers);
-        let labelled = Labelled::new(level, &self.slices, &picks, self.rules, buffers)?;
-        let files = match self.split {
-            true => rows_by_id(labelled.clusters.iter().map(|id| (id - NO_CLUSTER) as usize).zip(0..)).collect(),
-            false => vec![(0, (0..picks.len() as u32).collect())],
-        };
+        let all = Selection::new(&self.slices, picks::selected(&self.slices, buffers));
+        let labelled = Labelled::new(level, &self.slices, all.picks(), self.rules, buffers)?;
         let guard = match &self.format {
             Format::Csv { guard: Some(patterns) } => Some(csv::Guard::new(patterns)),
             _ => None,
         };
-        let encode = |(slot, rows): (usize, Vec<u32>)| {
-            let columns = |rows: &[u32]| self.columns(&labelled, &picks, rows.to_vec(), buffers);
+        let encode = |cluster: i32, rows: &[u32], picks: Picks| {
+            let columns = self.columns(&labelled, rows, picks, buffers);
             let (chunk, encoded) = match &self.format {
-                Format::Arrow => arrow::encode(columns(&rows).map(|column| Ok(column?.1)).collect::<Result<Vec<_>>>()?),
-                Format::Parquet => parquet::encode(columns(&rows))?,
-                Format::Csv { .. } | Format::Geojson { .. } => {
-                    let pieces = rows.chunks(TEXT_ROWS).map(|rows| {
-                        let columns = columns(rows).collect::<Result<Vec<_>>>()?;
-                        Ok(match &self.format {
-                            Format::Geojson { keys } => geojson::encode(&columns, keys),
-                            _ => csv::encode(&columns, guard.as_ref()),
-                        })
-                    });
-                    (pieces.collect::<Result<_>>()?, Value::Null)
+                Format::Arrow => arrow::encode(columns.map(|column| Ok(column?.1)).collect::<Result<Vec<_>>>()?),
+                Format::Parquet => parquet::encode(columns)?,
+                Format::Csv { .. } => {
+                    (vec![csv::encode(&columns.collect::<Result<Vec<_>>>()?, guard.as_ref())], Value::Null)
+                }
+                Format::Geojson { keys } => {
+                    (vec![geojson::encode(&columns.collect::<Result<Vec<_>>>()?, keys)], Value::Null)
                 }
             };
-            Ok((chunk, json!({ "cluster": slot as i32 + NO_CLUSTER, "rows": rows.len(), "encoded": encoded })))
+            Ok((chunk, json!({ "cluster": cluster, "rows": rows.len(), "encoded": encoded })))
         };
-        files.into_iter().map(encode).collect()
+        if !self.split {
+            return Ok(vec![encode(NO_CLUSTER, &(0..all.pairs.len() as u32).collect::<Vec<_>>(), all.picks())?]);
+        }
+        let list = all.picks().list(self.slices.len());
+        let files = rows_by_id(labelled.clusters.iter().map(|id| (id - NO_CLUSTER) as usize).zip(0..));
+        let encode_file = |(slot, rows): (usize, Vec<u32>)| {
+            let own: Vec<Pair> = rows.iter().map(|&row| list[row as usize]).collect();
+            encode(slot as i32 + NO_CLUSTER, &rows, Picks::Listed(&own))
+        };
+        files.map(encode_file).collect()
     }
 
     /// The file's columns for some of the labelled rows, each gathered when it is asked for.
-    fn columns<'a>(
-        &'a self,
-        labelled: &'a Labelled,
-        picks: &[Pick],
-        rows: Vec<u32>,
-        buffers: Buffers<'a>,
-    ) -> impl Iterator<Item = Result<(Type, Column)>> + use<'a> {
-        let picks: Vec<Pick> = rows.iter().map(|&row| picks[row as usize]).collect();
+    fn columns(
+        &self,
+        labelled: &Labelled,
+        rows: &[u32],
+        picks: Picks,
+        buffers: Buffers,
+    ) -> impl Iterator<Item = Result<(Type, Column)>> {
         self.fields.iter().map(move |Field { source, r#type }| {
             let rows = rows.iter().map(|&row| row as usize);
             let Labelled { points, source_rows, groups, clusters, distances, subclusters } = labelled;
             let longitude = |row: usize| if points[1][row] > 180.0 { points[1][row] - 360.0 } else { points[1][row] };
             let column = match source {
                 Source::SourceRow => Column::fixed(rows.map(|row| source_rows[row]).collect(), Validity::default()),
-                Source::Input(column) => gather::gather(&job::column_of(&self.slices, *column), &picks, buffers)?,
+                Source::Input(column) => gather::gather(&job::column_of(&self.slices, *column), picks, buffers)?,
                 Source::Cluster => ids(rows.map(|row| clusters[row])),
                 Source::Distance => numbers(rows.map(|row| distances[row])),
                 Source::Subcluster => ids(rows.map(|row| subclusters[row])),
                 Source::Group(keys) => {
-                    gather::gather(&[keys], &gather::picks_of(rows.map(|row| groups[row] as usize)), buffers)?
+                    let list = picks::in_one_array(rows.map(|row| groups[row] as usize));
+                    gather::gather(&[keys], Picks::Listed(&list), buffers)?
                 }
                 Source::Latitude => numbers(rows.map(|row| points[0][row])),
                 Source::Longitude => numbers(rows.map(longitude)),

@@ -5,16 +5,18 @@
 
 mod arrow;
 mod assign;
+mod column;
 mod gather;
 mod job;
 mod labels;
 mod parquet;
+mod picks;
 mod summary;
 mod text;
 
-use gather::Pick;
 use geocluster_kernel::{Error, Level, Result, curve_order};
 use job::{Buffers, Job, Slice};
+use picks::{Pair, Picks};
 use serde_json::{Value, json};
 
 /// The bytes that go to one place in one file, in pieces.
@@ -31,8 +33,9 @@ pub fn run(level: Level, job: &str, buffers: &[&[u8]]) -> Result<Output> {
     let buffers = Buffers(buffers);
     let made = match job {
         Job::Order { slices } => vec![(vec![sorted(&slices, buffers)?.into_flattened()], Value::Null)],
-        Job::Column { arrays, picks } => {
-            let column = gather::gather(&arrays.iter().collect::<Vec<_>>(), buffers.items(picks), buffers)?;
+        Job::Column { arrays, counts, moves } => {
+            let picks = Picks::Moved { counts: &counts, moves: buffers.items(moves) };
+            let column = gather::gather(&arrays.iter().collect::<Vec<_>>(), picks, buffers)?;
             vec![arrow::encode(vec![column])]
         }
         Job::Assign { slice, rules } => assign::stored_rows(level, slice, rules, buffers)?,
@@ -45,14 +48,12 @@ pub fn run(level: Level, job: &str, buffers: &[&[u8]]) -> Result<Output> {
     Ok(Output { reply: Value::from_iter(reply).to_string(), chunks })
 }
 
-/// The selected rows along the curve through their points, or in input order when they have no points.
-fn sorted(slices: &[Slice], buffers: Buffers) -> Result<Vec<Pick>> {
-    let picks = gather::selected(slices, buffers);
-    let points = gather::points(slices, &picks, buffers);
-    if points.is_empty() {
-        return Ok(picks);
-    }
-    let order = curve_order(&points.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
-    drop(points);
-    Ok(order.iter().map(|&at| picks[at as usize]).collect())
+/// The moves that put the selected rows along the curve through their points. Rows with no points keep their order.
+fn sorted(slices: &[Slice], buffers: Buffers) -> Result<Vec<Pair>> {
+    let list = picks::selected(slices, buffers);
+    let order = match gather::points(slices, Picks::Listed(&list), buffers) {
+        points if points.is_empty() => (0..list.len() as u32).collect(),
+        points => curve_order(&points.iter().map(Vec::as_slice).collect::<Vec<_>>())?,
+    };
+    Ok(picks::moves_into(&order, list))
 }

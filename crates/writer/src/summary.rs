@@ -1,8 +1,8 @@
 //! The totals of some columns over each cluster's rows, for `--summarize`. src/write/totals.ts merges the parts.
 use crate::Chunk;
 use crate::assign::{Labelled, NO_CLUSTER, only_request};
-use crate::gather::{picks_of, place};
 use crate::job::{Buffer, Buffers, Slice};
+use crate::picks::{Picks, halves, in_one_array};
 use geocluster_kernel::{ColumnTotals, Level, Result, assign_runs};
 use serde::Deserialize;
 use std::borrow::Cow;
@@ -73,12 +73,12 @@ impl Summary {
             });
             return Ok(runs.collect());
         }
-        let picks = picks_of((0..slice.count).filter(|&row| used.is_none_or(|used| used[row] != 0)));
+        let picks = in_one_array((0..slice.count).filter(|&row| used.is_none_or(|used| used[row] != 0)));
         let Labelled { groups, clusters, subclusters, .. } =
-            Labelled::new(level, std::slice::from_ref(slice), &picks, *rules, buffers)?;
+            Labelled::new(level, std::slice::from_ref(slice), Picks::Listed(&picks), *rules, buffers)?;
         let mut runs: Vec<Run> = Vec::new();
         for (at, pick) in picks.iter().enumerate() {
-            let (row, group) = (place(pick).1 as u32, groups.get(at).map_or(0, |&group| group as i32));
+            let (row, group) = (halves(pick).1 as u32, groups.get(at).map_or(0, |&group| group as i32));
             let owner = [group, clusters[at], subclusters.get(at).copied().unwrap_or(NO_CLUSTER)];
             match runs.last_mut() {
                 Some(last) if last.owner == owner => last.rows.end = row + 1,

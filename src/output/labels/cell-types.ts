@@ -47,4 +47,4 @@ export function spelledCells(field: WrittenField): Cells {
 }
 
 /** Where a part of a text file ends does not show in its bytes, so parts are small, and so is their memory. */
-export const TEXT_PART = { rows: 1 << 15, bytes: 4 << 20 };
+export const TEXT_PART = { rows: 1 << 16, bytes: 7 << 20 };

@@ -96,9 +96,20 @@ export function doublesOf(array: PlainArray): Float64Array {
   return values;
 }
 
-export function columnOf(array: PlainArray, arrow: ArrowData | undefined): Column {
+/** With `asStored`, doubles are made only if something asks for them, which the writers do not. */
+export function columnOf(array: PlainArray, arrow: ArrowData | undefined, asStored = false): Column {
   const type = columnType(array.shape);
   if (type === 'arrow') return { type, data: (arrow as ArrowData).toData(array) };
-  if (type !== 'text') return { type, values: doublesOf(array) };
-  return { type, offsets: array.offsets as Int32Array, bytes: array.bytes, validity: array.validity };
+  const { bytes, validity } = array;
+  if (type === 'text') return { type, offsets: array.offsets as Int32Array, bytes, validity };
+  if (!asStored) return { type, values: doublesOf(array) };
+  let values: Float64Array | undefined;
+  return {
+    type,
+    stored: { bytes, validity },
+    get values() {
+      values ??= doublesOf(array);
+      return values;
+    },
+  };
 }

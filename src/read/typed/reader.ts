@@ -86,10 +86,15 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
     }
   }
 
-  function convert(array: PlainArray, { field, as, style }: ColumnRequest): Column {
-    const isNumeric = array.shape.typeId === Kind.Int && ['number', 'latitude', 'longitude'].includes(as);
-    if (isNumeric) return { type: 'number', values: doublesOf(array) };
-    const column = columnOf(points && nativeTypes[field] ? points.asWkb(array, nativeTypes[field]) : array, arrow);
+  function convert(array: PlainArray, { field, as, style }: ColumnRequest, mapped: boolean): Column {
+    const isNumeric = array.shape.typeId === Kind.Int && ['number', 'latitude', 'longitude', 'time'].includes(as);
+    const column: Column = isNumeric
+      ? { type: 'number', values: doublesOf(array) }
+      : columnOf(
+          points && nativeTypes[field] ? points.asWkb(array, nativeTypes[field]) : array,
+          arrow,
+          mapped && as === 'own',
+        );
     const isBinaryGeometry =
       wkb && column.type === 'arrow' && column.data.typeId === Kind.Binary && isWkb(fields[field]);
     return readAs(isBinaryGeometry && as !== 'own' ? wkb.wktColumn(column as ArrowColumn) : column, as, {
@@ -122,7 +127,7 @@ export async function typedReader(table: TypedTable, options: ReaderOptions): Pr
       const request = requests[index];
       const lists = request.style?.asLists && batch.lists?.(leaves[request.field].path[0]);
       if (lists) return columnOf(lists, arrow);
-      if (!holdsPoints(request)) return convert(arrayOf(request.field), request);
+      if (!holdsPoints(request)) return convert(arrayOf(request.field), request, mapped);
       const { x, y, centroids } = pointsAt(request);
       return { type: 'number', values: request.as === 'point-latitude' ? y : x, ...(centroids > 0 && { centroids }) };
     }

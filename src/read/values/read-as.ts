@@ -6,6 +6,7 @@ import type { Column, NumberColumn, TextColumn, TimeColumn } from '../../table/c
 import type { ReaderOptions, Reading } from '../reader.js';
 import { type CellStyle, cellParser, isUnreadable, type ValueReading } from './cell.js';
 import type { DecimalMark } from './number.js';
+import { numericTimes } from './numeric-times.js';
 import { isShape } from './point.js';
 import { type DateOrder, dateOrderOf } from './time.js';
 
@@ -20,6 +21,8 @@ export function decimalOption(decimal: string | undefined): DecimalMark | undefi
 export function findDateOrder(column: Column): { order?: DateOrder; ambiguous?: string } {
   let ambiguous: string | undefined;
   for (let row = 0, length = columnLength(column); row < length; row++) {
+    // A number of over eight digits has its year first.
+    if (column.type === 'number' && column.values[row] >= 1e8) continue;
     const text = cellText(column, row) ?? '';
     const order = dateOrderOf(text);
     if (order === 'either') ambiguous ??= text;
@@ -79,5 +82,6 @@ export function readAs(column: Column, reading: Reading, options: ReaderOptions 
     if (ambiguous) throw ambiguousDateError(ambiguous);
     style.dateOrder = order;
   }
-  return parseCells(typed, reading, style);
+  const isNumeric = reading === 'time' && typed.type === 'number' && !typed.unreadable?.size;
+  return isNumeric ? numericTimes(typed, style) : parseCells(typed, reading, style);
 }

@@ -3,7 +3,7 @@ mod encodings;
 mod pages;
 
 use crate::Chunk;
-use crate::gather::{Column, bit, pack_bits};
+use crate::column::{Column, bit, item_range, pack_bits};
 use crate::job::Type;
 use crate::text::integer;
 use geocluster_kernel::Result;
@@ -77,7 +77,25 @@ fn with_lengths(cells: &[&[u8]]) -> Vec<u8> {
     out
 }
 
+/// A cell of up to 7 bytes and its length as one number. These order as their cells do, and are quick to hash.
+#[inline(always)]
+fn short_cell(column: &Column, row: usize) -> u64 {
+    let range = item_range(column.offsets.as_deref().unwrap_or_default(), row);
+    let rest = &column.bytes()[range.start..];
+    let word =
+        rest.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)));
+    u64::from_be_bytes(word) & !(u64::MAX >> (8 * range.len())) | range.len() as u64
+}
+
 fn encode_text(column: &Column) -> (Values, Bounds) {
+    if (0..column.len).all(|row| column.cell(row).len() < 8) {
+        let cell = |word: u64| word.to_be_bytes().into_iter().take(word as u8 as usize);
+        let plain = |words: &[u64]| {
+            words.iter().flat_map(|&word| u32::from(word as u8).to_le_bytes().into_iter().chain(cell(word))).collect()
+        };
+        let (values, words) = encode_values(present(column, |row| short_cell(column, row)), plain);
+        return (values, extent(words.into_iter()).map(|bounds| bounds.map(|word| cell(word).collect())));
+    }
     let (values, cells) = encode_values(present(column, |row| column.cell(row)), with_lengths);
     let bounds = extent(cells.into_iter()).filter(|bounds| bounds.iter().all(|bound| bound.len() <= LONGEST_BOUND));
     (values, bounds.map(|bounds| bounds.map(<[u8]>::to_vec)))

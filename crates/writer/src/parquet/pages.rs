@@ -1,7 +1,7 @@
 //! A column chunk's pages: a dictionary if it has one, then one data page.
 use super::encodings::{write_runs, write_varint, write_zigzag};
 use crate::Chunk;
-use crate::gather::Column;
+use crate::column::Column;
 use serde::Serialize;
 
 pub const PLAIN: i64 = 0;

@@ -1,6 +1,7 @@
 //! Rows as CSV (RFC 4180) whose text stays text in a spreadsheet. src/files/csv-cell.ts states the rule.
-use super::{likely_size, write_value};
-use crate::gather::Column;
+use super::number::write_double;
+use super::{likely_size, put, write_value};
+use crate::column::{Column, SHORT_CELL, item_range};
 use crate::job::Type;
 use regex_lite::Regex;
 use serde::Deserialize;
@@ -58,45 +59,69 @@ fn needs_quotes(bytes: &[u8]) -> bool {
     bytes.iter().fold(false, |found, &byte| found | (byte == b'"') | (byte == b',') | (byte == b'\r') | (byte == b'\n'))
 }
 
-#[inline(always)]
-fn write_text(out: &mut Vec<u8>, cell: &[u8], may_need_quotes: bool, guard: Option<&Guard>) {
-    let quoted = may_need_quotes && needs_quotes(cell);
-    if quoted {
-        out.push(b'"');
-    }
-    if guard.is_some_and(|guard| guard.runs_as_formula(cell)) {
-        out.push(b'\'');
-    }
-    if !quoted {
-        return out.extend_from_slice(cell);
-    }
+fn write_text(out: &mut Vec<u8>, cell: &[u8], guard: Option<&Guard>) {
+    let quoted = needs_quotes(cell);
+    put(out, b"\"", quoted.into());
+    put(out, b"'", guard.is_some_and(|guard| guard.runs_as_formula(cell)).into());
     for piece in cell.split_inclusive(|&byte| byte == b'"') {
         out.extend_from_slice(piece);
-        if piece.ends_with(b"\"") {
-            out.push(b'"');
+        put(out, b"\"", piece.ends_with(b"\"").into());
+    }
+    put(out, b"\"", quoted.into());
+}
+
+/// The columns that most files are made of, with nothing left to decide for each cell.
+enum Cells<'a> {
+    Doubles(&'a [[u8; 8]]),
+    /// Text that goes out as it is. A null cell is empty.
+    Verbatim(&'a [[u8; 4]], &'a [u8]),
+    Other(Type, &'a Column),
+}
+
+impl<'a> Cells<'a> {
+    fn new(r#type: Type, column: &'a Column, guard: Option<&Guard>) -> Self {
+        let is_harmless = |guard: &Guard| (0..column.len).all(|row| !guard.runs_as_formula(column.cell(row)));
+        match (r#type, &column.offsets) {
+            (Type::Double, _) if column.nulls() == 0 => Self::Doubles(column.items()),
+            (Type::Text, Some(offsets)) if !needs_quotes(column.bytes()) && guard.is_none_or(is_harmless) => {
+                Self::Verbatim(offsets, column.bytes())
+            }
+            _ => Self::Other(r#type, column),
         }
     }
-    out.push(b'"');
+}
+
+fn write_other(out: &mut Vec<u8>, r#type: Type, column: &Column, row: usize, guard: Option<&Guard>) {
+    let start = out.len();
+    match r#type {
+        _ if !column.has(row) => {}
+        Type::Text => write_text(out, column.cell(row), guard),
+        Type::Timestamp { .. } | Type::Date => {
+            write_value(out, r#type, column, row);
+            // A year outside 0 to 9999 has a sign.
+            if guard.is_some_and(|guard| guard.runs_as_formula(&out[start..])) {
+                out.insert(start, b'\'');
+            }
+        }
+        _ => write_value(out, r#type, column, row),
+    }
 }
 
 pub fn encode(columns: &[(Type, Column)], guard: Option<&Guard>) -> Vec<u8> {
-    let may_need_quotes = |(r#type, column): &(Type, Column)| *r#type == Type::Text && needs_quotes(column.bytes());
-    let may_need_quotes: Vec<bool> = columns.iter().map(may_need_quotes).collect();
+    let all: Vec<Cells> = columns.iter().map(|(r#type, column)| Cells::new(*r#type, column, guard)).collect();
     let mut out = Vec::with_capacity(likely_size(columns));
     for row in 0..columns[0].1.len {
-        for ((r#type, column), &may_need_quotes) in columns.iter().zip(&may_need_quotes) {
-            let start = out.len();
-            match r#type {
-                _ if !column.has(row) => {}
-                Type::Text => write_text(&mut out, column.cell(row), may_need_quotes, guard),
-                Type::Timestamp { .. } | Type::Date => {
-                    write_value(&mut out, *r#type, column, row);
-                    // A year outside 0 to 9999 has a sign.
-                    if guard.is_some_and(|guard| guard.runs_as_formula(&out[start..])) {
-                        out.insert(start, b'\'');
+        for cells in &all {
+            match *cells {
+                Cells::Doubles(values) => write_double(&mut out, f64::from_le_bytes(values[row])),
+                Cells::Verbatim(offsets, bytes) => {
+                    let range = item_range(offsets, row);
+                    match bytes[range.start..].first_chunk::<SHORT_CELL>() {
+                        Some(short) if range.len() <= SHORT_CELL => put(&mut out, short, range.len()),
+                        _ => out.extend_from_slice(&bytes[range]),
                     }
                 }
-                _ => write_value(&mut out, *r#type, column, row),
+                Cells::Other(r#type, column) => write_other(&mut out, r#type, column, row, guard),
             }
             out.push(b',');
         }

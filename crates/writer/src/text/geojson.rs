@@ -1,6 +1,6 @@
 //! Rows as GeoJSON features. The text between the values comes with the job.
 use super::{likely_size, write_value};
-use crate::gather::Column;
+use crate::column::Column;
 use crate::job::Type;
 use serde::de::IgnoredAny;
 

@@ -1,30 +1,54 @@
 //! Numbers as JavaScript's `String()` spells them.
 
-/// Up to here every whole double is an `i64`, and a product with a power of ten that stays below it is exact.
+use super::{ZEROS, eight_digits, put};
+
+/// Up to here every whole double is an `i64`.
 const EXACT: f64 = (1u64 << 53) as f64;
+const EIGHT_DIGITS: u32 = 100_000_000;
 
 #[inline(always)]
+fn write_short(out: &mut Vec<u8>, value: u32) {
+    let digits = eight_digits(value);
+    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+    put(out, &((digits | ZEROS) >> (8 * zeros)).to_le_bytes(), 8 - zeros as usize);
+}
+
+#[inline(always)]
+pub fn write_long(out: &mut Vec<u8>, value: i64) {
+    let size = value.unsigned_abs();
+    put(out, b"-", usize::from(value < 0));
+    match u32::try_from(size) {
+        Ok(short @ ..EIGHT_DIGITS) => write_short(out, short),
+        _ => out.extend_from_slice(itoa::Buffer::new().format(size).as_bytes()),
+    }
+}
+
 pub fn write_integer(out: &mut Vec<u8>, value: i128) {
-    match u32::try_from(value) {
-        // Measurements and ids are mostly this short, and a copy of a fixed size needs no call.
-        Ok(small @ ..10_000) => {
-            let digits = [small / 1000, small / 100 % 10, small / 10 % 10, small % 10].map(|digit| digit as u8);
-            let zeros = (u32::from_le_bytes(digits) | 1 << 24).trailing_zeros() / 8;
-            out.extend_from_slice(&((u32::from_le_bytes(digits) | 0x3030_3030) >> (8 * zeros)).to_le_bytes());
-            out.truncate(out.len() - zeros as usize);
-        }
-        Ok(value) => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
-        Err(_) => match i64::try_from(value) {
-            Ok(value) => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
-            Err(_) => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
-        },
+    match i64::try_from(value) {
+        Ok(value) => write_long(out, value),
+        Err(_) => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
     }
 }
 
 #[inline(always)]
 pub fn write_double(out: &mut Vec<u8>, value: f64) {
+    const PLACES: u64 = 10_000_000;
+    // Measurements have few digits. No two decimals of up to 15 give one double, so one that gives it is its shortest.
+    let size = value.abs();
+    let scaled = (size * PLACES as f64 + 0.5) as i64;
+    if size >= EIGHT_DIGITS.into() || scaled as f64 / PLACES as f64 != size || (1..10).contains(&scaled) {
+        return write_any_double(out, value);
+    }
+    put(out, b"-", usize::from(value < 0.0));
+    write_short(out, (scaled as u64 / PLACES) as u32);
+    // The first of these eight digits is always a zero, and becomes the point.
+    let digits = eight_digits((scaled as u64 % PLACES) as u32);
+    put(out, &((digits | ZEROS) - u64::from(b'0' - b'.')).to_le_bytes(), 8 - digits.leading_zeros() as usize / 8);
+}
+
+fn write_any_double(out: &mut Vec<u8>, value: f64) {
     if value.abs() < EXACT && (value as i64) as f64 == value {
-        write_integer(out, (value as i64).into());
+        write_long(out, value as i64);
     } else if (1e-4..1e15).contains(&value.abs()) {
         // zmij is the quicker, and spells as JavaScript does wherever neither takes an exponent.
         out.extend_from_slice(zmij::Buffer::new().format_finite(value).as_bytes());

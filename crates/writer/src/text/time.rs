@@ -1,17 +1,14 @@
 //! Dates and times in ISO 8601, as JavaScript's `toISOString` gives them.
 use super::number::write_double;
+use super::{ZEROS, eight_digits};
 
 const DAY_SECONDS: i64 = 86_400;
 /// JavaScript has no date further from 1970 than this. Past it, a time is spelled as its milliseconds.
 const MOST_DAYS: i64 = 100_000_000;
 
 #[inline(always)]
-fn digits<const COUNT: usize>(mut value: u32) -> [u8; COUNT] {
-    let mut digits = [0; COUNT];
-    for digit in digits.iter_mut().rev() {
-        (*digit, value) = (b'0' + (value % 10) as u8, value / 10);
-    }
-    digits
+fn characters(value: u32) -> [u8; 8] {
+    (eight_digits(value) | ZEROS).to_le_bytes()
 }
 
 /// Years are counted from March, so that a leap day ends its year. The calendar repeats every 146,097 days.
@@ -30,14 +27,13 @@ pub fn write_date(out: &mut Vec<u8>, days: i64) {
         return write_double(out, (days * DAY_SECONDS) as f64 * 1000.0);
     }
     let (year, month, day) = year_month_day(days);
-    if (0..10_000).contains(&year) {
-        out.extend_from_slice(&digits::<4>(year as u32));
-    } else {
+    let short_year = year.unsigned_abs() as u32 % 10_000;
+    if i64::from(short_year) != year {
         out.push(if year < 0 { b'-' } else { b'+' });
-        out.extend_from_slice(&digits::<6>(year.unsigned_abs() as u32));
+        out.extend_from_slice(&characters(year.unsigned_abs() as u32)[2..4]);
     }
-    let ([m, mm], [d, dd]) = (digits(month), digits(day));
-    out.extend_from_slice(&[b'-', m, mm, b'-', d, dd]);
+    let [c, cc, y, yy, m, mm, d, dd] = characters(10_000 * short_year + 100 * month + day);
+    out.extend_from_slice(&[c, cc, y, yy, b'-', m, mm, b'-', d, dd]);
 }
 
 /// The fraction of a second has 3, 6 or 9 digits, and is left out when it is zero.
@@ -53,11 +49,11 @@ pub fn write_timestamp(out: &mut Vec<u8>, ticks: i64, places: u32) {
     }
     write_date(out, seconds.div_euclid(DAY_SECONDS));
     let in_day = seconds.rem_euclid(DAY_SECONDS) as u32;
-    let [[h, hh], [m, mm], [s, ss]] = [in_day / 3600, in_day / 60 % 60, in_day % 60].map(digits);
+    let [_, _, h, hh, m, mm, s, ss] = characters(10_000 * (in_day / 3600) + 100 * (in_day / 60 % 60) + in_day % 60);
     out.extend_from_slice(&[b'T', h, hh, b':', m, mm, b':', s, ss]);
     if nanoseconds > 0 {
-        out.push(b'.');
-        out.extend_from_slice(&digits::<9>(nanoseconds as u32));
+        out.extend_from_slice(&[b'.', b'0' + (nanoseconds / 100_000_000) as u8]);
+        out.extend_from_slice(&characters((nanoseconds % 100_000_000) as u32));
         while out.ends_with(b"000") {
             out.truncate(out.len() - 3);
         }
