@@ -8,7 +8,7 @@ import { JobCommand } from './job-command.js';
 type Options = BenchOptions & { markdown?: boolean };
 
 export class Bench extends JobCommand<Options, BenchResult> {
-  static override summary = 'Time a fit by thread count, caching and row count.';
+  static override summary = 'Time whole jobs and the fit, by thread count, caching and row count.';
   static override usage = 'bench INPUT... -k N [FLAGS]';
   static override args = { input: shared.inputArg };
   static override options = { ...JOB_OPTIONS.bench, markdown: output(toggle, '', 'Print the tables as Markdown.') };

@@ -115,6 +115,11 @@ export const JOB_OPTIONS = {
     plot: explained(PICTURES.plot, 'Write the speed-up chart as .png or .svg.'),
     threads: running(text, 'LIST', 'The thread counts to time. Default: 1, 2, 4 and so on up to the cores.'),
     backend: running(text, 'LIST', 'auto, native, wasm, or native,wasm to compare the two. Default auto.'),
+    labelsFormat: running(
+      oneOf('csv', 'arrow', 'parquet'),
+      'NAME',
+      'The format of the labels that are timed. Default parquet.',
+    ),
     runs: running(whole(1, 1000), 'N', 'Timed runs of each setting. Default 5.'),
     rows: running(text, 'LIST', 'The sample sizes to time, as in 100k,1m,2m. Default: 1%, 10% and all.'),
   },

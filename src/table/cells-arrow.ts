@@ -15,12 +15,13 @@ export const TYPE = {
   date: 8,
   time: 9,
   timestamp: 10,
+  interval: 11,
   list: 12,
   struct: 13,
-
   fixedSizeBinary: 15,
   fixedSizeList: 16,
   map: 17,
+  duration: 18,
   largeBinary: 19,
   largeUtf8: 20,
   largeList: 21,
@@ -113,6 +114,20 @@ function splitSeconds(data: Data, row: number): [seconds: number, fraction: stri
   ];
 }
 
+/** An ISO 8601 duration, in which each part has its own sign. */
+function intervalText({ values, stride }: Data, row: number): string {
+  const [first, second, low, high] = values.subarray(row * stride, (row + 1) * stride);
+  const [months, days] = stride === 2 ? [0, first] : [first, second ?? 0];
+  const nanos = stride === 2 ? BigInt(second) * 1_000_000n : (BigInt(high ?? 0) << 32n) + BigInt(low >>> 0);
+  const [sign, size] = nanos < 0n ? ['-', -nanos] : ['', nanos];
+  const [minutes, rest] = [size / 60_000_000_000n, String(size % 60_000_000_000n).padStart(10, '0')];
+  const seconds = `${rest.slice(0, -9)}.${rest.slice(-9)}`.replace(/\.?0*$/, '');
+  const part = (count: unknown, unit: string, before = ''): string => (Number(count) ? `${before}${count}${unit}` : '');
+  const clock = part(minutes / 60n, 'H', sign) + part(minutes % 60n, 'M', sign) + part(seconds, 'S', sign);
+  const date = part(months, 'M') + part(days, 'D');
+  return date && !clock ? `P${date}` : `P${date}T${clock || '0S'}`;
+}
+
 function numberAt(data: Data, row: number): number {
   if (data.typeId === TYPE.decimal) return Number(decimalText(data, row));
   if (data.typeId === TYPE.bool) return Number(boolAt(data, row));
@@ -153,6 +168,8 @@ function cellAt(data: Data, row: number): Cell {
       const text = timeText(seconds * 1000).replace('Z', fraction ? `.${fraction}Z` : 'Z');
       return data.typeId === TYPE.time ? text.slice(11, -1) : text;
     }
+    case TYPE.interval:
+      return intervalText(data, row);
     case TYPE.utf8:
     case TYPE.largeUtf8:
     case TYPE.utf8View:
@@ -172,7 +189,6 @@ function cellAt(data: Data, row: number): Cell {
     case TYPE.struct:
       return Object.fromEntries(data.children.map((child, at) => [data.type.children[at].name, cellAt(child, row)]));
     default: {
-      if (data.stride > 1) return Array.from(data.values.subarray(row * data.stride, (row + 1) * data.stride), Number);
       const value = Number(data.values[row]);
       return Number.isSafeInteger(value) ? value : String(data.values[row]);
     }
@@ -187,7 +203,8 @@ export function arrowText(data: Data, row: number): string | null {
 /** Numbers, booleans, dates and timestamps as doubles; undefined for any other type. */
 export function arrowNumbers(data: Data): NumberColumn | TimeColumn | undefined {
   const isTime = data.typeId === TYPE.date || data.typeId === TYPE.timestamp;
-  if (!isTime && ![TYPE.int, TYPE.float, TYPE.decimal, TYPE.bool].includes(data.typeId)) return undefined;
+  if (!isTime && ![TYPE.int, TYPE.float, TYPE.decimal, TYPE.bool, TYPE.duration].includes(data.typeId))
+    return undefined;
   if (data.values instanceof Float64Array && data.nullCount === 0) {
     return { type: 'number', values: data.values.subarray(0, data.length) };
   }

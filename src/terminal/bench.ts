@@ -1,6 +1,7 @@
 import {
   type BenchResult,
   type CachingRow,
+  type JobRow,
   PHASES,
   type ScalingRow,
   type ThreadRow,
@@ -22,11 +23,25 @@ const timingColumns: TableColumn<{ seconds: Timing }>[] = [
   { title: '± ms', cell: ({ seconds }) => milliseconds(seconds.deviation) },
 ];
 
-const THREAD_COLUMNS: TableColumn<ThreadRow>[] = [
+const settingColumns: TableColumn<JobRow | ThreadRow>[] = [
   { title: 'backend', left: true, cell: ({ backend }) => backend },
   { title: 'threads', cell: ({ threads, exceedsCores }) => `${exceedsCores ? '*' : ''}${threads}` },
   ...timingColumns,
   { title: 'speed-up', cell: ({ speedUp }) => `${speedUp.toFixed(2)}x` },
+];
+
+const JOB_COLUMNS: TableColumn<JobRow>[] = [
+  ...settingColumns,
+  ...(['read', 'fit', 'write'] as const).map((phase) => ({
+    title: phase,
+    cell: ({ phases }: JobRow) => milliseconds(phases[phase]),
+  })),
+  { title: 'convert', cell: ({ convert }) => milliseconds(convert.seconds.mean) },
+  { title: 'its speed-up', cell: ({ convert }) => `${convert.speedUp.toFixed(2)}x` },
+];
+
+const THREAD_COLUMNS: TableColumn<ThreadRow>[] = [
+  ...settingColumns,
   { title: 'efficiency', cell: ({ efficiency }) => percent(efficiency) },
   { title: 'serial', cell: ({ serialShare }) => (serialShare === null ? '' : percent(Math.max(0, serialShare))) },
   ...PHASES.map((phase) => ({ title: phase, cell: ({ phases }: ThreadRow) => milliseconds(phases[phase]) })),
@@ -62,6 +77,11 @@ export function describeBench(result: BenchResult, markdown: boolean): string {
   return [
     `${counted(rows.used, 'row')}, k = ${k}, ${counted(iterations, 'iteration')}; ${counted(cores, 'core')}, ${simd}; ` +
       `${counted(runs, 'timed run')} each.`,
+    section(
+      `Whole jobs: kmeans with ${result.labelsFormat} labels by phase, and convert, in ms`,
+      JOB_COLUMNS,
+      result.jobs,
+    ),
     section('Threads: load and fit, with each phase in ms', THREAD_COLUMNS, threads),
     threads.some(({ exceedsCores }) => exceedsCores) && `${markdown ? '\\' : ''}* More threads than cores.`,
     section('Caching: load and iterations from one start', CACHING_COLUMNS, caching),

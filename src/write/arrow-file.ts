@@ -1,5 +1,5 @@
 // An uncompressed Arrow IPC file. The library encodes the metadata, and crates/writer the bodies.
-import type { DataType } from 'apache-arrow';
+import type { DataType, Schema } from 'apache-arrow';
 import type { Field } from '../table/column.js';
 import { allDone } from './in-order.js';
 import type { PartFile } from './part-file.js';
@@ -31,19 +31,11 @@ const CONTINUATION = -1;
 const padding = (size: number): number => (ALIGNMENT - (size % ALIGNMENT)) % ALIGNMENT;
 const words = (...values: number[]): Uint8Array => new Uint8Array(Int32Array.from(values).buffer);
 
-/** Gives the function that starts a file with these fields. */
-export async function arrowFiles(
-  fields: readonly WrittenField[],
-  metadata?: Map<string, string>,
-): Promise<(file: PartFile) => ArrowFile> {
-  // These parts load in a fraction of the time of the whole library.
-  const [types, schemas, messages, { Footer, FileBlock }] = await Promise.all([
-    import('apache-arrow/type'),
-    import('apache-arrow/schema'),
-    import('apache-arrow/ipc/metadata/message'),
-    import('apache-arrow/ipc/metadata/file'),
-  ]);
-  const { Message, RecordBatch, FieldNode, BufferRegion } = messages;
+// These parts load in a fraction of the time of the whole library.
+const loadMessages = () => import('apache-arrow/ipc/metadata/message');
+
+async function schemaMaker(fields: readonly WrittenField[]): Promise<(metadata?: Map<string, string>) => Schema> {
+  const [types, schemas] = await Promise.all([import('apache-arrow/type'), import('apache-arrow/schema')]);
   const typeOf = ({ type, arrowType }: WrittenField): DataType =>
     ({
       number: () => new types.Float64(),
@@ -56,18 +48,42 @@ export async function arrowFiles(
       arrow: () => arrowType as DataType,
     })[type]();
   const arrowFields = fields.map((field) => new schemas.Field(field.name, typeOf(field), true, field.metadata));
+  return (metadata) => new schemas.Schema(arrowFields, metadata);
+}
+
+/** A message that is to stand at `position`, and end where a buffer may start. */
+function framed(bytes: Uint8Array, position: number): Uint8Array {
+  const filler = new Uint8Array(padding(position + 8 + bytes.length));
+  return Buffer.concat([words(CONTINUATION, bytes.length + filler.length), bytes, filler]);
+}
+
+export async function schemaMessage(
+  fields: readonly WrittenField[],
+  metadata: Map<string, string>,
+): Promise<Uint8Array> {
+  const [schemaWith, { Message }] = await Promise.all([schemaMaker(fields), loadMessages()]);
+  return framed(Message.encode(Message.from(schemaWith(metadata))), 0);
+}
+
+/** Gives the function that starts a file with these fields. */
+export async function arrowFiles(
+  fields: readonly WrittenField[],
+  metadata?: Map<string, string>,
+): Promise<(file: PartFile) => ArrowFile> {
+  const [schemaWith, { Message, RecordBatch, FieldNode, BufferRegion }, { Footer, FileBlock }] = await Promise.all([
+    schemaMaker(fields),
+    loadMessages(),
+    import('apache-arrow/ipc/metadata/file'),
+  ]);
 
   return (file) => {
     const blocks: InstanceType<typeof FileBlock>[] = [];
 
-    function putMessage(message: InstanceType<typeof Message>): void {
-      const bytes = Message.encode(message);
-      const filler = new Uint8Array(padding(file.position + 8 + bytes.length));
-      file.put(Buffer.concat([words(CONTINUATION, bytes.length + filler.length), bytes, filler]));
-    }
+    const putMessage = (message: InstanceType<typeof Message>): void =>
+      file.put(framed(Message.encode(message), file.position));
 
     file.put(Buffer.concat([MAGIC, new Uint8Array(2)]));
-    putMessage(Message.from(new schemas.Schema(arrowFields, metadata)));
+    putMessage(Message.from(schemaWith(metadata)));
     return {
       append(chunks) {
         const nodes = chunks.flatMap(({ facts }) => facts.nodes.map(([rows, nulls]) => new FieldNode(rows, nulls)));
@@ -83,7 +99,7 @@ export async function arrowFiles(
         return allDone(chunks.map((chunk) => file.append(chunk)));
       },
       finish(last = metadata) {
-        const schema = new schemas.Schema(arrowFields, last);
+        const schema = schemaWith(last);
         const footer = Footer.encode(new Footer(schema, schema.metadataVersion, blocks, []));
         file.put(Buffer.concat([words(CONTINUATION, 0), footer, words(footer.length), MAGIC]));
         return file.finish();

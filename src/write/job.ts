@@ -43,7 +43,7 @@ export type CellType =
   | { timestamp: { digits: number } }
   | { fixedBinary: { width: number } };
 
-/** Where a column of a labels file comes from. A group's array holds the keys. */
+/** Where a column of a labels file comes from. `made` has a cell for each of the part's rows, and `group` the keys. */
 export type CellSource =
   | 'sourceRow'
   | 'cluster'
@@ -53,6 +53,7 @@ export type CellSource =
   | 'longitude'
   | 'geometry'
   | { input: number }
+  | { made: JobArray }
   | { group: JobArray };
 
 export type Encoding =
@@ -69,6 +70,8 @@ export type WriterJob =
   | { order: { slices: JobSlice[] } }
   /** One column after those moves, as part of an Arrow record batch's body. `counts` are the slices'. */
   | { column: { arrays: JobArray[]; counts: number[]; moves: Uint8Array } }
+  /** The selected rows of the slices' one column, in the same form. */
+  | { take: { slices: JobSlice[] } }
   /** The clusters, distances and subclusters of `count` stored rows, used or not. */
   | { assign: { slice: JobSlice; rules: Float64Array } }
   /** The totals of each of `values` over each cluster's rows among all those of the slice's arrays. */

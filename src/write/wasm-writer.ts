@@ -1,5 +1,6 @@
 import type { RunContext } from '../context.js';
 import type { Kernel } from '../engine/kernel.js';
+import { throwIfInterrupted } from '../errors.js';
 import { Job } from '../parts/job.js';
 import { task } from './encode.task.js';
 import { packJob, type WriterJob } from './job.js';
@@ -18,11 +19,12 @@ export function openWasmWriter(kernel: Kernel, context: RunContext): Writer {
     },
     copies: true,
     async run<Facts>(job: WriterJob) {
+      throwIfInterrupted(context.signal);
       const { json, buffers } = packJob(job);
       for (const { length } of buffers) bytes += length;
       pooled.expect(bytes / BYTES_PER_SECOND);
       const { reply, chunks } = await pooled.run({ json, buffers: buffers.map((buffer) => buffer.slice()) });
-      return chunksOf<Facts>(reply).map((chunk, index) => ({ ...chunk, take: () => [chunks[index]] }));
+      return chunksOf<Facts>(reply).map((chunk, index) => ({ ...chunk, take: () => chunks[index] }));
     },
     close: () => pooled.close(),
   };

@@ -15,6 +15,7 @@ export interface Chunk<Facts = unknown> {
   size: number;
   /** What the format's metadata must say of them. */
   facts: Facts;
+  /** Its pieces that are not empty. Each buffer of an Arrow body is one. */
   take(): Uint8Array[];
   /** Writes into an existing file from another thread, where the backend can. */
   writeAt?(to: Placement): Promise<void>;

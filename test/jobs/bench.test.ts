@@ -12,7 +12,7 @@ const { path, write } = scratch();
 const rows = blobs(CITIES, 1000, 3).map((row, at) => [...row, 1 + (at % 3)]);
 const points = write('points.csv', csv('lat,lon,w', rows));
 
-test('the three tables time the fit that kmeans gives', () => {
+test('the tables time the fit that kmeans gives', () => {
   const fitting = [points, '-k', 5, '--init', 'random', '--tol', 0, '--max-iter', 4];
   const beyond = availableParallelism() + 1;
   const flags = ['--threads', `1,${beyond}`, '--runs', 2, '--rows', '1k,2.5k,1m', '--plot', path('chart.svg')];
@@ -24,6 +24,15 @@ test('the three tables time the fit that kmeans gives', () => {
   ]);
   const [{ phases, seconds }] = result.threads;
   expect(Object.values(phases).reduce((sum, phase) => sum + phase)).toBeCloseTo(seconds.mean, 6);
+  expect(result.jobs).toMatchObject([
+    { threads: 1, speedUp: 1, convert: { speedUp: 1 } },
+    { threads: beyond, exceedsCores: true },
+  ]);
+  for (const job of result.jobs) {
+    const { read, fit, write } = job.phases;
+    expect(Math.min(read, fit, write, job.convert.seconds.min)).toBeGreaterThan(0);
+    expect(read + fit + write).toBeLessThanOrEqual(job.seconds.mean);
+  }
   expect(result.caching.map(({ parses }) => parses)).toEqual([0, 1, 5]);
   expect(result.scaling.map(({ rows }) => rows)).toEqual([1000, 2500]);
   expect(readFileSync(path('chart.svg'), 'utf8')).toContain('<svg');
@@ -33,6 +42,7 @@ test('a converted, weighted file gets a text form, and the tables print as Markd
   geoclusterJson(['convert', points, '--weight', 'w', '-o', path('points.arrow')]);
   const { status, stdout } = geocluster(['bench', path('points.arrow'), '-k', 4, '--runs', 1, '--markdown']);
   expect(status).toBe(0);
+  expect(stdout).toContain('| read | fit | write | convert |');
   expect(stdout).toMatch(/^\| text, parsed at each iteration \| [\d.]+ \|/m);
 });
 

@@ -8,7 +8,7 @@ use wasm_bindgen::prelude::*;
 #[derive(Default)]
 pub struct WriterJob {
     buffers: Vec<Vec<u8>>,
-    chunks: Vec<geocluster_writer::Chunk>,
+    chunks: Vec<std::vec::IntoIter<Vec<u8>>>,
 }
 
 #[wasm_bindgen]
@@ -28,11 +28,11 @@ impl WriterJob {
         let buffers = std::mem::take(&mut self.buffers);
         let buffers: Vec<&[u8]> = buffers.iter().map(Vec::as_slice).collect();
         let Output { chunks, reply } = geocluster_writer::run(Level::named(simd)?, job, &buffers)?;
-        self.chunks = chunks;
+        self.chunks = chunks.into_iter().map(Vec::into_iter).collect();
         Ok(reply)
     }
 
     pub fn take(&mut self, chunk: usize) -> Vec<u8> {
-        std::mem::take(&mut self.chunks[chunk]).concat()
+        self.chunks[chunk].find(|piece| !piece.is_empty()).unwrap_or_default()
     }
 }

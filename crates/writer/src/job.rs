@@ -25,6 +25,7 @@ impl<'a> Buffers<'a> {
 pub enum Job {
     Order { slices: Vec<Slice> },
     Column { arrays: Vec<Array>, counts: Vec<usize>, moves: Buffer },
+    Take { slices: Vec<Slice> },
     Assign { slice: Slice, rules: Buffer },
     Labels(Labels),
     Summary(Summary),

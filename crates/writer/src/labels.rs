@@ -15,6 +15,7 @@ use serde_json::{Value, json};
 enum Source {
     SourceRow,
     Input(usize),
+    Made(Array),
     Cluster,
     Distance,
     Subcluster,
@@ -144,6 +145,7 @@ impl Labels {
             let column = match source {
                 Source::SourceRow => Column::fixed(rows.map(|row| source_rows[row]).collect(), Validity::default()),
                 Source::Input(column) => gather::gather(&job::column_of(&self.slices, *column), picks, buffers)?,
+                Source::Made(array) => gather::gather(&[array], Picks::Listed(&picks::in_one_array(rows)), buffers)?,
                 Source::Cluster => ids(rows.map(|row| clusters[row])),
                 Source::Distance => numbers(rows.map(|row| distances[row])),
                 Source::Subcluster => ids(rows.map(|row| subclusters[row])),

@@ -38,6 +38,10 @@ pub fn run(level: Level, job: &str, buffers: &[&[u8]]) -> Result<Output> {
             let column = gather::gather(&arrays.iter().collect::<Vec<_>>(), picks, buffers)?;
             vec![arrow::encode(vec![column])]
         }
+        Job::Take { slices } => {
+            let list = picks::selected(&slices, buffers);
+            vec![arrow::encode([gather::gather(&job::column_of(&slices, 0), Picks::Listed(&list), buffers)?])]
+        }
         Job::Assign { slice, rules } => assign::stored_rows(level, slice, rules, buffers)?,
         Job::Summary(summary) => vec![(summary.totals(level, buffers)?, Value::Null)],
         Job::Labels(labels) => labels.encode(level, buffers)?,

@@ -8,7 +8,7 @@ import { ColumnStyles } from './column-styles.js';
 import type { Value } from './plan.js';
 
 /** Arrow's type ids for integers, floats and decimals, and for dates and timestamps. */
-const ARROW_NUMBERS = [2, 3, 7];
+const ARROW_NUMBERS = [2, 3, 7, 18];
 const ARROW_TIMES = [8, 10];
 
 export class Requests implements Scope {

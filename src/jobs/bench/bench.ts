@@ -1,4 +1,4 @@
-// Times one fit by thread count, by how the rows are kept, and by row count.
+// Times whole jobs and the fit by thread count, and the fit by how the rows are kept, and by row count.
 import { availableParallelism } from 'node:os';
 import { loadKernel } from '../../engine/load.js';
 import { UsageError } from '../../errors.js';
@@ -16,6 +16,7 @@ import { BENCH_FORMAT, type BenchResult } from './result.js';
 import { convertedCopy, type Storage, textCopy } from './storages.js';
 import { Tables } from './tables.js';
 import { runTrial, type Trial } from './trial.js';
+import { wholeJobs } from './whole-jobs.js';
 
 export type BenchOptions = JobOptions<'bench'>;
 
@@ -24,7 +25,7 @@ const CACHING_ROWS = 3;
 
 async function planTrial(input: string[], options: BenchOptions, run: Run): Promise<Trial> {
   const { k, init = 'auto', seed, restarts, maxIter, tol, stop, ...rest } = options;
-  const { threads, backend, rows, runs, plot, signal, onProgress, onMessage, ...reading } = rest;
+  const { threads, backend, rows, runs, plot, labelsFormat, signal, onProgress, onMessage, ...reading } = rest;
   const trial = { input, options: { ...reading, seed }, settings: { k, seed, restarts, maxIter, tol, stop } };
   if (isStartMethod(init)) return { ...trial, settings: { ...trial.settings, init: init as 'auto' } };
   const start = await (await import('../start-file.js')).openStart(init, { ...trial.options, k }, run);
@@ -51,7 +52,7 @@ export async function bench(input: string[], given: BenchOptions): Promise<Bench
   const options = checkOptions('bench', given);
   checkInput(input);
   if (input.includes('-')) throw new UsageError('bench reads its input many times, so it needs a file and not -.');
-  const { runs = DEFAULT_RUNS, plot } = options;
+  const { runs = DEFAULT_RUNS, plot, labelsFormat = 'parquet' } = options;
   checkOutputs([{ flag: '--plot', path: plot, extensions: ['.png', '.svg'] }], input);
   const cores = availableParallelism();
   const counts = options.threads ? parseCounts('--threads', options.threads, 1024, '1,2,4') : defaultThreads(cores);
@@ -66,7 +67,7 @@ export async function bench(input: string[], given: BenchOptions): Promise<Bench
   const silent = { ...run, context: { ...run.context, progress() {}, notice() {}, warn() {} } };
   const { k, sse, iterations } = first.fit;
   const sizes = rowCounts(wantedRows, first.rows.used, k, run);
-  const total = runs * (kernels.length * counts.length + CACHING_ROWS + sizes.length);
+  const total = runs * (2 * kernels.length * counts.length + CACHING_ROWS + sizes.length);
   const tables = new Tables(silent.context, runs, (done) =>
     run.context.progress({ phase: 'bench', done, total, unit: 'fits' }),
   );
@@ -76,6 +77,9 @@ export async function bench(input: string[], given: BenchOptions): Promise<Bench
   for (const kernel of kernels) threads.push(...(await tables.threads(kernel, counts, cores, trial)));
   const folder = new TemporaryFolder();
   try {
+    const whole = await wholeJobs(trial, options, labelsFormat, folder);
+    const jobs: BenchResult['jobs'] = [];
+    for (const kernel of kernels) jobs.push(...(await tables.jobs(kernel, counts, cores, whole)));
     const { distance, ...reading } = trial.options;
     const { files } = await inspect(input, { ...reading, backend: run.kernel.backend, signal: options.signal });
     const isText = files.every(({ format }) => format === 'delimited text');
@@ -89,7 +93,7 @@ export async function bench(input: string[], given: BenchOptions): Promise<Bench
       const { writeSpeedUpChart } = await import('../../report/speed-up.js');
       await writeSpeedUpChart(plot, { rows, cores, subtitle: `${inputName(input)}, k = ${k}` }, run.context);
     }
-    const about = { k, rows: first.rows, sse, iterations, cores, simd: run.kernel.simd, runs };
+    const about = { k, rows: first.rows, sse, iterations, cores, simd: run.kernel.simd, runs, labelsFormat, jobs };
     return { format: BENCH_FORMAT, kind: 'bench', ...about, runsCompared: tables.compared, threads, caching, scaling };
   } finally {
     folder.remove();

@@ -31,6 +31,19 @@ export interface ThreadRow {
   phases: Phases;
 }
 
+/** `kmeans` with labels, from opening the input to the finished file, and `convert`. */
+export interface JobRow {
+  backend: Backend;
+  threads: number;
+  exceedsCores: boolean;
+  seconds: Timing;
+  /** Against this backend's first row. */
+  speedUp: number;
+  /** Mean seconds. */
+  phases: { read: number; fit: number; write: number };
+  convert: { seconds: Timing; speedUp: number };
+}
+
 export interface CachingRow {
   storage: 'mapped' | 'parsed-once' | 'parsed-each-iteration';
   seconds: Timing;
@@ -60,6 +73,9 @@ export interface BenchResult {
   runs: number;
   /** How many runs were checked against another, and gave the same bits. */
   runsCompared: number;
+  /** The format of the labels that `jobs` wrote. */
+  labelsFormat: string;
+  jobs: JobRow[];
   threads: ThreadRow[];
   caching: CachingRow[];
   scaling: ScalingRow[];

@@ -3,7 +3,7 @@
 import type { TemporaryFolder } from '../../files/temporary-folder.js';
 import type { Dataset } from '../../input/dataset.js';
 import { loadDataset } from '../../input/load.js';
-import { convert } from '../convert.js';
+import { type ConvertOptions, convert } from '../convert.js';
 import type { Run } from '../rows.js';
 import type { Trial } from './trial.js';
 
@@ -46,19 +46,21 @@ export async function textCopy({ input, options }: Storage, run: Run, folder: Te
   }
 }
 
-export async function convertedCopy({ input, options }: Storage, run: Run, folder: TemporaryFolder): Promise<Storage> {
-  const { distance, ...reading } = options;
+/** A name in the folder for an output, whose format follows its extension. */
+export async function outputIn(folder: TemporaryFolder, extension: string): Promise<string> {
   const placeholder = await folder.create();
   await placeholder.close();
-  const output = `${placeholder.path}.arrow`;
+  return `${placeholder.path}.${extension}`;
+}
+
+/** Of the distances, only cosine changes which rows are used. */
+export function convertOptions({ distance, ...reading }: Storage['options']): Omit<ConvertOptions, 'output'> {
+  return { ...reading, ...(distance === 'cosine' && { distance }) };
+}
+
+export async function convertedCopy({ input, options }: Storage, run: Run, folder: TemporaryFolder): Promise<Storage> {
+  const output = await outputIn(folder, 'arrow');
   const { threads, signal } = run.context;
-  await convert(input, {
-    ...reading,
-    ...(distance === 'cosine' && { distance }),
-    output,
-    threads,
-    signal,
-    backend: run.kernel.backend,
-  });
-  return { input: output, options: { distance } };
+  await convert(input, { ...convertOptions(options), output, threads, signal, backend: run.kernel.backend });
+  return { input: output, options: { distance: options.distance } };
 }

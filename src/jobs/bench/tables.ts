@@ -1,11 +1,21 @@
-// The three tables of `bench`. Every run is checked against the first that did the same work.
+// The tables of `bench`. Every run is checked against the first that did the same work.
 
 import type { RunContext } from '../../context.js';
 import type { Kernel } from '../../engine/kernel.js';
 import { DataError } from '../../errors.js';
-import { type CachingRow, PHASES, type Phases, type ScalingRow, type ThreadRow, type Timing } from './result.js';
+import type { RunReport } from '../../result.js';
+import {
+  type CachingRow,
+  type JobRow,
+  PHASES,
+  type Phases,
+  type ScalingRow,
+  type ThreadRow,
+  type Timing,
+} from './result.js';
 import type { Storage } from './storages.js';
 import { type Outcome, runTrial, type Trial } from './trial.js';
+import type { WholeJobs } from './whole-jobs.js';
 
 const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
@@ -28,7 +38,7 @@ export class Tables {
   ) {}
 
   /** Runs that share `work` must give the same clusters. */
-  check(work: string, setting: string, { fit }: Outcome): void {
+  check(work: string, setting: string, { fit }: { fit: Pick<Outcome['fit'], 'iterations' | 'clusters'> }): void {
     const result = JSON.stringify([fit.iterations, fit.clusters]);
     const first = this.#results.get(work);
     if (first === undefined) this.#results.set(work, result);
@@ -67,6 +77,35 @@ export class Tables {
       ) as Phases;
       const efficiency = speedUp / times;
       rows.push({ backend: kernel.backend, threads, seconds, speedUp, efficiency, serialShare, exceedsCores, phases });
+    }
+    return rows;
+  }
+
+  /** The thread table has warmed the caches. */
+  async jobs({ backend }: Kernel, counts: readonly number[], cores: number, jobs: WholeJobs): Promise<JobRow[]> {
+    const rows: JobRow[] = [];
+    for (const threads of counts) {
+      const [times, converts]: [RunReport['seconds'][], number[]] = [[], []];
+      for (let run = 0; run < this.runs; run++) {
+        const fit = await jobs.kmeans({ backend, threads });
+        this.check('job', `${threads} ${backend} threads and labels`, { fit });
+        times.push(fit.run.seconds);
+        converts.push((await jobs.convert({ backend, threads })).run.seconds.total);
+        this.onRun(++this.#done);
+      }
+      const [read, fit, write] = (['load', 'fit', 'write'] as const).map((phase) =>
+        mean(times.map((time) => time[phase])),
+      );
+      const [seconds, converting] = [times.map(({ total }) => total), converts].map(timingOf);
+      rows.push({
+        backend,
+        threads,
+        exceedsCores: threads > cores,
+        seconds,
+        speedUp: (rows[0]?.seconds ?? seconds).mean / seconds.mean,
+        phases: { read, fit, write },
+        convert: { seconds: converting, speedUp: (rows[0]?.convert.seconds ?? converting).mean / converting.mean },
+      });
     }
     return rows;
   }

@@ -1,7 +1,6 @@
 // What a labels format says of itself. crates/writer encodes the rows; the format frames them.
-import { readAs } from '../../read/values/read-as.js';
 import { textColumn } from '../../table/cells.js';
-import type { Column, Field } from '../../table/column.js';
+import type { Field } from '../../table/column.js';
 import { isWkb } from '../../table/geometry.js';
 import { arrayOf } from '../../write/arrays.js';
 import type { WrittenField } from '../../write/arrow-file.js';
@@ -9,6 +8,7 @@ import type { CellSource, CellType, Encoding } from '../../write/job.js';
 import type { PartFile } from '../../write/part-file.js';
 import type { PartLimit } from '../../write/slices.js';
 import type { Chunk } from '../../write/writer.js';
+import type { Recast } from './recast.task.js';
 import { columnNames, type LabelLayout } from './rows.js';
 
 export interface PartFacts<Encoded = unknown> {
@@ -26,8 +26,8 @@ export interface LabelFile<Encoded = unknown> {
 
 export interface Cells {
   type: CellType;
-  /** For the rarer types, which crates/writer cannot encode as they are. It runs on this thread. */
-  convert?(column: Column): Column | Promise<Column>;
+  /** For the rarer types, which crates/writer cannot encode as they are. */
+  recast?: Recast;
 }
 
 export interface LabelFormatter<Encoded = unknown> {
@@ -61,8 +61,5 @@ export function labelFields(layout: LabelLayout): LabelField[] {
 /** As the text that a person would want: a geometry as WKT, a list as JSON. */
 export const asText = (field: Pick<Field, 'metadata'>): Cells => ({
   type: 'text',
-  convert: async (column) =>
-    column.type === 'arrow' && isWkb(field)
-      ? (await import('../../table/wkb.js')).wktColumn(column)
-      : readAs(column, 'text'),
+  recast: isWkb(field) ? 'wkt' : 'text',
 });

@@ -1,6 +1,8 @@
 // Labels as Parquet, a row group to a part. This is the footer; the field numbers are those of parquet.thrift.
+
+import { ARROW_SCHEMA_KEY, Kind } from '../../table/open/shape.js';
 import { geoMetadata } from '../../write/geo-metadata.js';
-import { labelFields, type OpenFormatter, type PartFacts } from './format.js';
+import { type LabelField, labelFields, type OpenFormatter, type PartFacts } from './format.js';
 import { type ParquetColumn, parquetColumn } from './parquet-types.js';
 import { primaryGeometry } from './rows.js';
 import { type EncodedStruct, encodeStruct, type Struct } from './thrift.js';
@@ -71,6 +73,24 @@ function rowGroup(columns: NamedColumn[], { rows, encoded }: PartFacts<ChunkFact
   });
 }
 
+/** Parquet has no durations. Arrow's readers find them in an Arrow schema in the metadata. */
+async function arrowSchema(
+  fields: LabelField[],
+  columns: ParquetColumn[],
+  metadata: Map<string, string>,
+): Promise<string> {
+  const [{ arrowType }, { schemaMessage }] = await Promise.all([
+    import('../../table/open/data.js'),
+    import('../../write/arrow-file.js'),
+  ]);
+  const typed = fields.map(({ name }, at) => ({
+    name,
+    type: 'arrow' as const,
+    arrowType: arrowType(columns[at].shape),
+  }));
+  return Buffer.from(await schemaMessage(typed, metadata)).toString('base64');
+}
+
 export const openParquetLabels: OpenFormatter<ChunkFacts[]> = async (layout) => {
   const fields = labelFields(layout);
   const columns = fields.map((field) => ({
@@ -79,6 +99,9 @@ export const openParquetLabels: OpenFormatter<ChunkFacts[]> = async (layout) => 
     source: field.source,
   }));
   const metadata = geoMetadata(fields, primaryGeometry(layout), 'parquet');
+  if (columns.some(({ shape }) => shape.typeId === Kind.Duration)) {
+    metadata.set(ARROW_SCHEMA_KEY, await arrowSchema(fields, columns, metadata));
+  }
   return {
     encoding: 'parquet',
     columns,

@@ -9,7 +9,7 @@ import type { JobSlice } from '../../write/job.js';
 import { PartFile } from '../../write/part-file.js';
 import { cutParts, type PartLimit } from '../../write/slices.js';
 import { withWriter } from '../../write/with-writer.js';
-import type { Chunk } from '../../write/writer.js';
+import type { Chunk, Writer } from '../../write/writer.js';
 import type { LabelFormatter, PartFacts } from './format.js';
 import type { LabelLayout, LabelledRows } from './rows.js';
 
@@ -37,47 +37,53 @@ export const openFormatter = async ({ format, layout }: LabelsJob): Promise<Labe
 const WINDOW_BYTES = 256 << 20;
 const THREAD_BYTES = 16 << 20;
 
-async function jobSlice(slice: Slice, { columns }: LabelFormatter, copies: boolean): Promise<JobSlice> {
-  const isCut = copies || columns.some(({ convert }) => convert);
-  const batch = isCut ? compacted(slice.batch, slice.skip, slice.count) : slice.batch;
-  const inputs = [...batch.columns];
-  for (const { source, convert } of columns) {
-    if (convert && typeof source === 'object' && 'input' in source)
-      inputs[source.input] = await convert(inputs[source.input]);
-  }
+function jobSlice(slice: Slice, copies: boolean): JobSlice {
+  const batch = copies ? compacted(slice.batch, slice.skip, slice.count) : slice.batch;
   const { used, order, points, groups } = batch;
-  const rows = { skip: isCut ? 0 : slice.skip, count: slice.count, used, order };
-  return { ...rows, points, groups, sourceRows: sourceRowArray(batch.sourceRows), columns: inputs.map(arrayOf) };
+  const rows = { skip: copies ? 0 : slice.skip, count: slice.count, used, order };
+  return { ...rows, points, groups, sourceRows: sourceRowArray(batch.sourceRows), columns: batch.columns.map(arrayOf) };
 }
 
 /** Hands `place` each part in order: one chunk, or with `split` one for each cluster that has rows in the part. */
-export function encodeParts(
+export async function encodeParts(
   rows: LabelledRows,
   formatter: LabelFormatter,
   { split, limit }: { split: boolean; limit: PartLimit },
   place: (chunks: Chunk<PartFacts>[]) => Promise<unknown>,
   context: RunContext,
 ): Promise<void> {
-  const fields = formatter.columns.map(({ source, type }) => ({ source, type }));
-  const settings = { rules: rows.rules.packed, fields, format: formatter.encoding, split };
+  const { columns, encoding } = formatter;
+  const needsRecast = columns.some(({ recast }) => recast);
+  const recaster = needsRecast ? (await import('./recast.js')).openRecaster(rows, formatter, context) : undefined;
   let done = 0;
-  return withWriter(rows.kernel, context, (writer) =>
-    eachInOrder(
-      cutParts(rows.batches(), () => limit),
-      () => Math.min(2 * writer.threads + 1, (WINDOW_BYTES + writer.threads * THREAD_BYTES) / limit.bytes),
-      async (part) => {
-        throwIfInterrupted(context.signal);
-        const slices = await Promise.all(part.map((slice) => jobSlice(slice, formatter, writer.copies)));
-        return writer.run<PartFacts>({ labels: { ...settings, slices } });
-      },
-      (chunks) => {
-        for (const { facts } of chunks) done += facts.rows;
-        context.progress({ phase: 'write', done, total: rows.count, unit: 'rows' });
-        throwIfInterrupted(context.signal);
-        return place(chunks);
-      },
-    ),
-  );
+
+  async function encode(part: Slice[], writer: Writer): Promise<Chunk<PartFacts>[]> {
+    const slices = part.map((slice) => jobSlice(slice, writer.copies));
+    const sources = await recaster?.sources(slices, writer);
+    const fields = columns.map(({ source, type }, at) => ({ source: sources?.[at] ?? source, type }));
+    return writer.run({ labels: { slices, rules: rows.rules.packed, fields, format: encoding, split } });
+  }
+
+  function placeNext(chunks: Chunk<PartFacts>[]): Promise<unknown> {
+    for (const { facts } of chunks) done += facts.rows;
+    context.progress({ phase: 'write', done, total: rows.count, unit: 'rows' });
+    throwIfInterrupted(context.signal);
+    return place(chunks);
+  }
+
+  try {
+    await withWriter(rows.kernel, context, (writer) => {
+      const window = Math.min(2 * writer.threads + 1, (WINDOW_BYTES + writer.threads * THREAD_BYTES) / limit.bytes);
+      return eachInOrder(
+        cutParts(rows.batches(), () => limit),
+        () => window,
+        (part) => encode(part, writer),
+        placeNext,
+      );
+    });
+  } finally {
+    await recaster?.close();
+  }
 }
 
 export async function writeLabels(path: string, job: LabelsJob, context: RunContext): Promise<void> {

@@ -6,7 +6,7 @@ import type { FileBytes } from '../../files/file-bytes.js';
 import { extension, JSON_EXTENSION } from '../../table/geometry.js';
 import { check, Unsupported } from '../../table/open/damage.js';
 import { bytesOf, type PlainArray } from '../../table/open/plain.js';
-import { FLOAT64, Kind, type ShapeField } from '../../table/open/shape.js';
+import { FLOAT64, Kind, PARQUET_INTERVAL, type ShapeField } from '../../table/open/shape.js';
 import type { TypedBatch } from '../typed/reader.js';
 import { pageCodec } from './codecs.js';
 import { ColumnCursor } from './cursor.js';
@@ -69,6 +69,7 @@ const isNested = ({ repetition_type, converted_type, logical_type }: SchemaEleme
 
 /** Parquet's own geometry types name their CRS, or the metadata key that holds it. */
 function fieldMetadata({ logical_type: logical, converted_type }: SchemaElement, metadata: Map<string, string>) {
+  if (converted_type === 'INTERVAL') return new Map([[PARQUET_INTERVAL, '']]);
   if (converted_type === 'JSON') return extension(JSON_EXTENSION);
   if (logical?.type !== 'GEOMETRY' && logical?.type !== 'GEOGRAPHY') return undefined;
   const crs = metadata.get(logical.crs?.replace(/^projjson:/, '') ?? '') ?? logical.crs;
@@ -86,7 +87,9 @@ function flatField(node: SchemaTree, metadata: Map<string, string>): ParquetFiel
   const { element } = node;
   const shape = shapeOf(element);
   const isNumeric =
-    (shape.typeId === Kind.Int && shape.isSigned) || (shape.typeId === Kind.Float && shape.precision !== 0);
+    (shape.typeId === Kind.Int && shape.isSigned) ||
+    shape.typeId === Kind.Duration ||
+    (shape.typeId === Kind.Float && shape.precision !== 0);
   return {
     field: { name: element.name, type: shape, metadata: fieldMetadata(element, metadata) },
     open(chunkOf, asNumbers) {

@@ -4,8 +4,9 @@ import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { textColumn } from '../../table/cells.js';
 import { check } from '../../table/open/damage.js';
 import { dataView } from '../../table/open/flatbuffer.js';
-import { bytesOf, isValid, type PlainArray, packBits, viewAs } from '../../table/open/plain.js';
-import { byteWidth, FLOAT64, Kind, type Shape } from '../../table/open/shape.js';
+import { bytesOf, digitsOf, isValid, type PlainArray, packBits, viewAs } from '../../table/open/plain.js';
+import { byteWidth, FLOAT64, Kind, plainShape, type Shape } from '../../table/open/shape.js';
+import type { TypedElement } from './arrow-types.js';
 import type { PhysicalArray } from './cursor.js';
 import { physicalWidth } from './pages.js';
 
@@ -22,7 +23,8 @@ function annotation({ logical_type, converted_type, precision, scale }: SchemaEl
   return { ...implied, precision, scale, ...logical_type } as typeof implied & { precision?: number; scale?: number };
 }
 
-export function shapeOf(element: SchemaElement): Shape {
+export function shapeOf(element: TypedElement): Shape {
+  if (element.arrow) return plainShape(element.arrow) as Shape;
   const { type, unit, bitWidth, isSigned, isAdjustedToUTC, precision = 38, scale = 0 } = annotation(element);
   const width = physicalWidth(element);
   check(width > 0 || element.type === 'BYTE_ARRAY', 'a column has no valid type');
@@ -42,6 +44,7 @@ export function shapeOf(element: SchemaElement): Shape {
     case 'BYTE_ARRAY':
       return { typeId: ['STRING', 'ENUM', 'JSON'].includes(type) ? Kind.Utf8 : Kind.Binary };
     case 'FIXED_LEN_BYTE_ARRAY':
+      if (type === 'INTERVAL' && width === 12) return { typeId: Kind.Interval, unit: 2 };
       if (type === 'UUID' && width === 16) return { typeId: Kind.Utf8 };
       return type === 'FLOAT16' && width === 2
         ? { typeId: Kind.Float, precision: 0 }
@@ -83,11 +86,24 @@ function legacyTimes({ length, bytes }: PhysicalArray): Uint8Array {
   return bytesOf(micros);
 }
 
-export function logicalArray(physical: PhysicalArray, element: SchemaElement): PlainArray {
+/** Months, days and milliseconds as months, days and nanoseconds. */
+function intervals({ length, bytes }: PhysicalArray): Uint8Array {
+  const view = dataView(bytes);
+  const values = new BigInt64Array(2 * length);
+  for (let row = 0; row < length; row++) {
+    values[2 * row] = view.getBigInt64(12 * row, true);
+    values[2 * row + 1] = BigInt(view.getUint32(12 * row + 8, true)) * 1_000_000n;
+  }
+  return bytesOf(values);
+}
+
+export function logicalArray(physical: PhysicalArray, element: TypedElement): PlainArray {
   const shape = shapeOf(element);
   const { length, bytes, offsets } = physical;
   const array = { ...physical, shape, children: [] };
   const width = byteWidth(shape);
+  if (element.arrow) return shape.typeId === Kind.Utf8 ? digitsOf(array) : array;
+  if (shape.typeId === Kind.Interval) return { ...array, bytes: intervals(physical) };
   if (shape.typeId === Kind.Decimal) return { ...array, offsets: undefined, bytes: decimals(physical, element, width) };
   if (shape.typeId === Kind.Bool) return { ...array, bytes: packBits(length, (row) => bytes[row]) };
   if (element.type === 'INT96') return { ...array, bytes: legacyTimes(physical) };

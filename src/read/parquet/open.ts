@@ -9,6 +9,7 @@ import type { ColumnRequest, OpenReader } from '../reader.js';
 import { findLeaves } from '../typed/columns.js';
 import type { RowWindow } from '../typed/parts.js';
 import { type TypedBatch, typedReader } from '../typed/reader.js';
+import { markArrowTypes } from './arrow-types.js';
 import type { ParquetPart, ParquetSettings } from './decoder.js';
 import { groupReader, readSchema } from './fields.js';
 
@@ -73,6 +74,7 @@ export const openParquet: OpenReader = async (source, options, kernel, context) 
     const metadata = new Map(pairs?.map(({ key, value }) => [key, value ?? '']));
     // Tools copy this to a file that they make from a converted one, where it no longer holds.
     metadata.delete(LAYOUT_KEY);
+    markArrowTypes(elements, metadata);
     const schema = await readSchema(elements, metadata, file, kernel.codecs);
     const { fields } = schema;
 

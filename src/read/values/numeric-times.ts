@@ -25,10 +25,15 @@ function packedTimes(parse: (text: string) => number): (value: number) => number
   };
 }
 
+function timeParser(style: CellStyle): (value: number) => number {
+  const { timeUnit: unit = 'packed' } = style;
+  const parse = cellParser('time', style);
+  if (unit === 'packed') return packedTimes(parse);
+  return unit === 'yymmdd' ? (value) => parse(String(value)) : (value) => timeFromCount(value, unit);
+}
+
 export function numericTimes({ values: numbers }: NumberColumn, style: CellStyle): TimeColumn {
-  const { timeUnit: unit } = style;
-  const timeOf =
-    unit && unit !== 'packed' ? (value: number) => timeFromCount(value, unit) : packedTimes(cellParser('time', style));
+  const timeOf = timeParser(style);
   const values = new Float64Array(numbers.length);
   const unreadable = new Map<number, string>();
   for (let row = 0; row < values.length; row++) {

@@ -165,6 +165,18 @@ function takeRows(shape: Shape, parts: PlainArray[], indexes: Float64Array): Pla
   return { ...taken, bytes, offsets: varies ? offsets : undefined };
 }
 
+/** Unsigned 128-bit integers as text. */
+export function digitsOf(array: PlainArray): PlainArray {
+  const view = new DataView(array.bytes.buffer, array.bytes.byteOffset);
+  const cells = Array.from({ length: array.length }, (_, row) =>
+    isValid(array, row)
+      ? String((view.getBigUint64(16 * row + 8, true) << 64n) | view.getBigUint64(16 * row, true))
+      : '',
+  );
+  const offsets = offsetsOfSizes(array.length, (row) => cells[row].length);
+  return { ...array, offsets, bytes: new TextEncoder().encode(cells.join('')) };
+}
+
 const wholeArrays = new WeakMap<StoredArray, PlainArray>();
 
 /** For the values of a dictionary or of runs, which many windows share. */
@@ -237,7 +249,9 @@ export function readRows(array: StoredArray, start: number, length: number): Pla
       return readDictionary(array, start, plain);
     case Kind.RunEndEncoded:
       return readRuns(array, start, plain);
-    default:
-      return { ...plain, bytes: readItems(buffers[0], start, length, byteWidth(shape)) };
+    default: {
+      const stored = { ...plain, bytes: readItems(buffers[0], start, length, byteWidth(array.shape)) };
+      return shape.typeId === Kind.Utf8 ? digitsOf(stored) : stored;
+    }
   }
 }

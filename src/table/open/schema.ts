@@ -27,8 +27,8 @@ function oneOf(value: number, ...allowed: number[]): number {
   return value;
 }
 
-function integerShape(type: FlatTable): Shape {
-  return { typeId: Kind.Int, bitWidth: oneOf(type.int(0), 8, 16, 32, 64), isSigned: type.byte(1) !== 0 };
+function integerShape(type: FlatTable, ...wider: number[]): Shape {
+  return { typeId: Kind.Int, bitWidth: oneOf(type.int(0), 8, 16, 32, 64, ...wider), isSigned: type.byte(1) !== 0 };
 }
 
 function readShape(typeId: number, type: FlatTable | undefined, children: ShapeField[]): Shape {
@@ -37,7 +37,7 @@ function readShape(typeId: number, type: FlatTable | undefined, children: ShapeF
   check(children.length === expected, 'a column type has the wrong number of parts');
   switch (typeId) {
     case Kind.Int:
-      return integerShape(type);
+      return integerShape(type, 128);
     case Kind.Float:
       return { typeId, precision: oneOf(type.short(0), 0, 1, 2) };
     case Kind.Decimal:

@@ -59,6 +59,11 @@ export interface ShapeField {
   metadata?: Map<string, string>;
 }
 
+/** The key under which a Parquet file's metadata may hold its Arrow schema. */
+export const ARROW_SCHEMA_KEY = 'ARROW:schema';
+/** In the metadata of a field of intervals: they came from Parquet, and so fit its type. */
+export const PARQUET_INTERVAL = 'geocluster:parquet_interval';
+
 export const FLOAT64: Shape = { typeId: Kind.Float, precision: 2 };
 
 export function isFloat64(shape: Shape): boolean {
@@ -93,6 +98,10 @@ export function byteWidth(shape: Shape): number {
  */
 export function plainShape(shape: Shape): Shape | undefined {
   switch (shape.typeId) {
+    case Kind.Int:
+      // Only Polars has 128-bit integers. A signed one has a decimal's bits, and an unsigned one becomes its digits.
+      if (shape.bitWidth !== 128) return shape;
+      return shape.isSigned ? { typeId: Kind.Decimal, precision: 38, scale: 0, bitWidth: 128 } : { typeId: Kind.Utf8 };
     case Kind.LargeUtf8:
     case Kind.Utf8View:
       return { typeId: Kind.Utf8 };
