@@ -7,7 +7,6 @@ import {
   GEOCLUSTER,
   geocluster,
   printTable,
-  privateMemory,
   python,
   times,
   verdict,
@@ -90,6 +89,4 @@ export async function run() {
     );
   }
   printTable('Whole processes', ['Work', 'Seconds', 'Against', 'Seconds', 'Result', 'Target'], rows);
-  const memory = await privateMemory(['convert', hail, '-o', WRITTEN]);
-  console.log(`\n\`convert\` peaks at ${figure(memory)} MB of private memory (${verdict('1,500 MB', memory < 1500)}).`);
 }

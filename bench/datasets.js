@@ -43,6 +43,12 @@ export function generated(kind, rows, extension) {
   });
 }
 
+/** Hail rows in one of the forms that load.py makes. @param {number} rows @param {string} ending */
+export function hailAs(rows, ending) {
+  const csv = generated('hail', rows, 'csv');
+  return made(`hail-${rows}.${ending}`, (path) => output(python('load.py', 'make', csv, path)));
+}
+
 /** Converted by the present build, since its row order is part of what is measured. @param {string} input @param {string[]} [flags] */
 export function converted(input, flags = []) {
   const path = `${input}.converted.arrow`;

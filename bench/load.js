@@ -1,7 +1,5 @@
 // `seconds.load` for each format, beside Polars reading the five columns that the run needs.
-import { existsSync } from 'node:fs';
-import { say } from '../bin/setup/programs.js';
-import { generated } from './datasets.js';
+import { hailAs } from './datasets.js';
 import { figure, GEOCLUSTER, output, printTable, python, RUNS, SCALE, times, verdict } from './harness.js';
 
 const ROWS = Math.round(10_000_000 * SCALE);
@@ -19,16 +17,6 @@ const FORMATS = [
   { label: 'GeoJSON', ending: 'geojson', peerless: true },
 ];
 
-/** @param {string} ending */
-function fileOf(ending) {
-  const csv = generated('hail', ROWS, 'csv');
-  const path = csv.replace(/csv$/, ending);
-  if (existsSync(path)) return path;
-  say(`making ${path}`);
-  output(python('load.py', 'make', csv, path));
-  return path;
-}
-
 /** Each run is a new process. @param {string} path */
 function loadSeconds(path) {
   const seconds = [];
@@ -43,7 +31,7 @@ function loadSeconds(path) {
 
 export function run() {
   const rows = FORMATS.map(({ label, ending, most, peerless }) => {
-    const path = fileOf(ending);
+    const path = hailAs(ROWS, ending);
     const ours = loadSeconds(path);
     if (peerless) return [label, figure(ours), '', '', ''];
     const polars = Number(output(python('load.py', 'time', path)));

@@ -2,7 +2,22 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { findOnPath, SetupError, whenRunDirectly } from '../bin/setup/programs.js';
 
-const SUITES = ['fit', 'load', 'commands', 'scaling', 'quality', 'sweep', 'mixed', 'wasm', 'gis', 'regions', 'spark'];
+const SUITES = [
+  'fit',
+  'load',
+  'write',
+  'cores',
+  'memory',
+  'commands',
+  'scaling',
+  'quality',
+  'sweep',
+  'mixed',
+  'wasm',
+  'gis',
+  'regions',
+  'spark',
+];
 
 await whenRunDirectly(import.meta.url, async (names) => {
   const unknown = names.find((name) => !SUITES.includes(name));
