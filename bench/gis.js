@@ -23,6 +23,7 @@ const SYSTEMS = {
   'British National Grid': 27700,
   'New York State Plane': 2263,
   'Dutch RD': 28992,
+  'US Albers': 5070,
   'Polar stereographic': 3413,
 };
 

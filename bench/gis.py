@@ -30,7 +30,11 @@ def make(path, rows, crs):
     if path.endswith(".arrow"):
         gpd.pd.DataFrame({"x": x, "y": y}).to_feather(path, compression="uncompressed")
         return
-    columns = {"shop": np.arange(rows), "sales": random.gamma(2, 50, rows), "kind": random.choice(["café", "bar"], rows)}
+    columns = {
+        "shop": np.arange(rows),
+        "sales": random.gamma(2, 50, rows),
+        "kind": random.choice(["café", "bar"], rows),
+    }
     gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy(x, y), crs=crs).to_file(path, use_arrow=True)
 
 

@@ -1,4 +1,4 @@
-// The inverses of the four conformal projections that most grids use. proj4 iterates for the latitude and allocates for
+// The inverses of the conformal projections that most grids use. proj4 iterates for the latitude and allocates for
 // each point, which takes it three times as long as PROJ. Here the latitude is a series in the third flattening n, cut
 // after n^4, which is exact to some micrometres. The formulas are those of IOGP's Guidance Note 7-2.
 import type { LonLat } from './datum-shift.js';
@@ -157,10 +157,55 @@ function transverseMercator(grid: Grid): Inverse {
   };
 }
 
+/** Gauss's conformal sphere, which fits the ellipsoid best at the origin. */
+function gaussSphere(grid: Grid) {
+  const { a, e, k, lat0, lon0 } = grid;
+  const stretch = Math.sqrt(1 + (e * e * Math.cos(lat0) ** 4) / (1 - e * e));
+  const sin0 = Math.sin(lat0) / stretch;
+  const cos0 = Math.sqrt(1 - sin0 * sin0);
+  const t0 = tOf(grid, lat0);
+  const latitude = latitudeOfT(grid);
+  return {
+    radius: (a * k * Math.sqrt(1 - e * e)) / (1 - (e * Math.sin(lat0)) ** 2),
+    /** Sets the point from a unit vector, whose axes point east, north and up at the origin. */
+    place(point: LonLat, east: number, north: number, up: number): boolean {
+      const sin = up * sin0 + north * cos0;
+      const t = t0 * Math.exp(Math.log(((1 - sin) * (1 + sin0)) / ((1 + sin) * (1 - sin0))) / (2 * stretch));
+      point.x = lon0 + Math.atan2(east, up * cos0 - north * sin0) / stretch;
+      point.y = latitude(t);
+      // Such grids are for one country, and never for the far side of the Earth.
+      return up > 0;
+    },
+  };
+}
+
+function obliqueStereographic(grid: Grid): Inverse | undefined {
+  if (Math.abs(grid.lat0) > QUARTER - 1e-3) return undefined;
+  const { radius, place } = gaussSphere(grid);
+  return (point) => {
+    const x = (point.x - grid.x0) / (2 * radius);
+    const y = (point.y - grid.y0) / (2 * radius);
+    const scale = 2 / (1 + x * x + y * y);
+    return place(point, x * scale, y * scale, scale - 1);
+  };
+}
+
+function swissMercator(grid: Grid): Inverse {
+  const { radius, place } = gaussSphere(grid);
+  return (point) => {
+    const along = (point.x - grid.x0) / radius;
+    const exp = Math.exp((point.y - grid.y0) / radius);
+    const cos = 2 / (exp + 1 / exp);
+    return Math.abs(along) <= HALF && place(point, cos * Math.sin(along), exp * cos - 1, cos * Math.cos(along));
+  };
+}
+
 const INVERSES = new Map<string, (grid: Grid) => Inverse | undefined>([
   ['merc', mercator],
   ['lcc', lambertConic],
   ['stere', polarStereographic],
+  ['sterea', obliqueStereographic],
+  ['somerc', swissMercator],
   ['tmerc', transverseMercator],
 ]);
 

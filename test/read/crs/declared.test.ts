@@ -73,14 +73,16 @@ test.each([
   '+proj=lcc +lat_0=46.8 +lat_1=46.8 +lat_2=46.8 +k_0=0.9998 +lon_0=0 +x_0=0 +y_0=0 +a=6378249.2 +rf=293.466',
   '+proj=stere +lat_0=90 +k_0=0.994 +lon_0=0 +x_0=2000000 +y_0=2000000 +a=6378137 +rf=298.257223563',
   '+proj=stere +lat_0=-90 +lat_ts=-71 +lon_0=70 +x_0=0 +y_0=0 +a=6378137 +rf=298.257223563',
-])('%s is undone as proj4 undoes it, to a millimetre', (definition) => {
+  '+proj=sterea +lat_0=52.156 +k_0=0.9999079 +lon_0=5.387 +x_0=155000 +y_0=463000 +a=6377397.155 +rf=299.1528128',
+  '+proj=somerc +lat_0=46.952 +k_0=1 +lon_0=7.439 +x_0=600000 +y_0=200000 +a=6377397.155 +rf=299.1528128',
+])('%s is undone so that proj4 projects it back to within a millimetre', (definition) => {
   const [random, inverse, peer] = [seededRandom(5), conformalInverse(definition), new proj4.Proj(definition)];
   for (let trial = 0; trial < 200; trial++) {
     const point = { x: 6e6 * (random() - 0.5), y: 6e6 * (random() - 0.5) };
-    const expected = peer.inverse({ ...point });
+    const { x, y } = point;
     expect(inverse(point)).toBe(true);
-    const [ours, theirs] = [point, expected].map(({ x, y }) => [y, x].map((angle) => (angle * 180) / Math.PI));
-    expect(metresBetween(ours, theirs)).toBeLessThan(1e-3);
+    const back = peer.forward(point);
+    expect(Math.hypot(back.x - x, back.y - y)).toBeLessThan(1e-3);
   }
 });
 
