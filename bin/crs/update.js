@@ -7,7 +7,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from '
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
 import { build } from 'esbuild';
 import { ROOT, run } from '../setup/programs.js';
 import { ensurePython } from '../setup/python.js';
@@ -17,7 +17,7 @@ import { datumEntry, projectionFromProj } from './entries.js';
 /** @typedef {import('./entries.js').Reference} Reference @typedef {import('../../src/read/crs/system.js').System} System */
 
 const MOST_METRES = 5;
-const TARGET = join(ROOT, 'src', 'read', 'crs', 'data', 'coordinate-systems.tsv.gz');
+const TARGET = join(ROOT, 'src', 'read', 'crs', 'data', 'coordinate-systems.tsv.br');
 const { values: flags } = parseArgs({ options: { check: { type: 'boolean' }, reference: { type: 'string' } } });
 
 const bundle = join(ROOT, '.cache', 'crs', 'crs.js');
@@ -193,11 +193,15 @@ function check(text) {
   return wrong;
 }
 
-const text = flags.check ? gunzipSync(readFileSync(TARGET)) : makeCatalog();
+/** @param {Buffer} text */
+const compressed = (text) =>
+  brotliCompressSync(text, { params: { [constants.BROTLI_PARAM_QUALITY]: 10, [constants.BROTLI_PARAM_LGWIN]: 23 } });
+
+const text = flags.check ? brotliDecompressSync(readFileSync(TARGET)) : makeCatalog();
 if (!flags.check) {
   mkdirSync(dirname(TARGET), { recursive: true });
-  writeFileSync(TARGET, gzipSync(text, { level: 9 }));
-  writeFileSync(join(dirname(TARGET), 'projjson.tsv.gz'), gzipSync(makeDefinitions(), { level: 9 }));
+  writeFileSync(TARGET, compressed(text));
+  writeFileSync(join(dirname(TARGET), 'projjson.tsv.br'), compressed(makeDefinitions()));
 }
 const wrong = check(text);
 for (const line of wrong) console.error(line);

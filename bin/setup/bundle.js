@@ -41,6 +41,7 @@ await buildCommandScript([arrowParts, lazyOclif]);
 await buildPartsScript([arrowParts]);
 await compileScanner();
 await packZips();
+rmSync(join(root, 'dist/data/crs'), { recursive: true, force: true });
 cpSync(join(root, 'src/read/crs/data'), join(root, 'dist/data/crs'), { recursive: true });
 packSparkDriver();
 await packPlaces();

@@ -55,8 +55,8 @@ export const datumKey = (name: string): string => `datum ${simplified(name.repla
 
 function catalogIn(file: string): Catalog {
   // A run with no coordinate system does not pay for loading zlib.
-  const { gunzipSync }: typeof import('node:zlib') = createRequire(import.meta.url)('node:zlib');
-  return new Catalog(gunzipSync(readFileSync(packagePath('dist', 'data', 'crs', `${file}.tsv.gz`))));
+  const { brotliDecompressSync }: typeof import('node:zlib') = createRequire(import.meta.url)('node:zlib');
+  return new Catalog(brotliDecompressSync(readFileSync(packagePath('dist', 'data', 'crs', `${file}.tsv.br`))));
 }
 
 let shipped: Catalog | undefined;
