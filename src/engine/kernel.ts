@@ -24,9 +24,25 @@ export interface Screening {
   zeros: number;
 }
 
+/** Rows sorted into parts. */
+export interface Split {
+  /** The used rows in each part. */
+  sizes: Float64Array;
+  /** A copy of the rows of each part from `first` up to `end`. They keep their places in the input. */
+  take(first: number, end: number): Promise<PointBatch[][]>;
+}
+
+/** Which of `count` parts each row of each batch is in. It means nothing for a row that is not used. */
+export interface PartOfRow {
+  count: number;
+  byBatch: Uint32Array[];
+}
+
 export interface Kernel {
   backend: Backend;
   simd: string;
+  /** How many engines can be at work at once. */
+  mostEngines: number;
   codecs: Codecs;
   openFile(path: string): FileBytes;
   /** Only where files cannot be mapped: the place of values that are part of a view. */
@@ -37,6 +53,8 @@ export interface Kernel {
   inputOrder(places: BigInt64Array, used?: Uint8Array): Promise<Uint32Array>;
   /** Checks each batch of columns at memory speed, so that clean batches need no pass in TypeScript. */
   screen(batches: Float64Array[][], positions: boolean, context: RunContext): Promise<Screening[]>;
+  /** Only where the kernel has threads that share the rows. */
+  split?(batches: readonly PointBatch[], parts: PartOfRow, context: RunContext): Promise<Split>;
   /** Runs one small request that needs no rows. Blocks. */
   compute(request: Float64Array): Float64Array;
   /** `width` is the number of value columns in each batch. The engine stops when the context's signal fires. */

@@ -6,7 +6,9 @@ import type { FileBytes } from '../files/file-bytes.js';
 import type { PointBatch } from '../table/points.js';
 import { addonPaths, PLATFORM } from './addon-paths.js';
 import type { Codecs, Decompressor } from './codecs.js';
-import type { Engine, Kernel, Screening } from './kernel.js';
+import type { Engine, Kernel, PartOfRow, Split } from './kernel.js';
+
+const LIBUV_THREADS = 4;
 
 interface AddonBatch {
   values: Float64Array[];
@@ -17,11 +19,20 @@ interface AddonBatch {
   mapped: boolean;
 }
 
+interface SplitColumns {
+  values: Float64Array[];
+  weights?: Float64Array;
+  sourceRows: BigInt64Array;
+}
+
 interface AddonEngine {
   runPass(request: Float64Array): Promise<Float64Array>;
   computeAll(requests: Float64Array[]): Promise<Float64Array[]>;
   /** Per batch: the invalid rows, then the rows at 0,0. */
   screen(positions: boolean): Promise<Float64Array>;
+  partSizes(partOfRow: Uint32Array[], count: number): Promise<Float64Array>;
+  /** The rows of one part after another. */
+  split(partOfRow: Uint32Array[], first: number, end: number): Promise<SplitColumns>;
   cancel(): void;
   close(): void;
 }
@@ -98,18 +109,43 @@ class NativeEngine implements Engine {
     return this.#run(() => this.engine.computeAll(requests));
   }
 
-  async screen(positions: boolean): Promise<Screening[]> {
-    const counts = await this.#run(() => this.engine.screen(positions));
-    return Array.from({ length: counts.length / 2 }, (_, at) => ({
-      invalid: counts[2 * at],
-      zeros: counts[2 * at + 1],
-    }));
+  /** Makes one call on the addon's engine, and closes. */
+  async once<Result>(call: (engine: AddonEngine) => Promise<Result>): Promise<Result> {
+    try {
+      return await this.#run(() => call(this.engine));
+    } finally {
+      await this.close();
+    }
   }
 
   async close(): Promise<void> {
     this.#signal?.removeEventListener('abort', this.#cancel);
     this.engine.close();
   }
+}
+
+function slice({ values, weights, sourceRows }: SplitColumns, start: number, length: number): PointBatch {
+  const columns = {
+    values: values.map((column) => column.subarray(start, start + length)),
+    weights: weights?.subarray(start, start + length),
+    sourceRows: sourceRows.subarray(start, start + length),
+  };
+  return { length, mapped: false, load: () => columns };
+}
+
+async function splitRows(open: () => NativeEngine, { count, byBatch }: PartOfRow): Promise<Split> {
+  const sizes = await open().once((engine) => engine.partSizes(byBatch, count));
+  return {
+    sizes,
+    async take(first, end) {
+      const columns = await open().once((engine) => engine.split(byBatch, first, end));
+      let taken = 0;
+      return Array.from(sizes.subarray(first, end), (size) => {
+        taken += size;
+        return size > 0 ? [slice(columns, taken - size, size)] : [];
+      });
+    },
+  };
 }
 
 function chooseSimd(addon: Addon): string {
@@ -128,6 +164,8 @@ export function loadNativeKernel(): Kernel {
   return {
     backend: 'native',
     simd,
+    // Each call waits for its engine's threads on one of libuv's.
+    mostEngines: Math.max(1, Number(process.env.UV_THREADPOOL_SIZE) || LIBUV_THREADS),
     codecs: {
       decompress: addon.decompress,
       compress: addon.compress,
@@ -147,12 +185,12 @@ export function loadNativeKernel(): Kernel {
     async screen(batches, positions, context) {
       if (batches.length === 0) return [];
       const borrowed = batches.map((values) => ({ values, mapped: true }));
-      const engine = open(borrowed, batches[0].length, context);
-      try {
-        return await engine.screen(positions);
-      } finally {
-        await engine.close();
-      }
+      const counts = await open(borrowed, batches[0].length, context).once((engine) => engine.screen(positions));
+      return batches.map((_, at) => ({ invalid: counts[2 * at], zeros: counts[2 * at + 1] }));
+    },
+    split(batches, parts, context) {
+      const held = batches.map(addonBatch);
+      return splitRows(() => open(held, held[0]?.values.length ?? 0, context), parts);
     },
     compute: (request) => guarded(() => addon.compute(simd, request)),
     openEngine: async (batches, width, context) => open(batches.map(addonBatch), width, context),

@@ -52,6 +52,7 @@ export async function loadWasmKernel(instanceBytes = INSTANCE_BYTES): Promise<Ke
   return {
     backend: 'wasm',
     simd,
+    mostEngines: Number.POSITIVE_INFINITY,
     codecs: wasmCodecs(module),
     openFile: (path) => new ReadFile(path),
     placeOf,

@@ -1,7 +1,9 @@
 // Starting centres, found on the summary.
+import { freeAxesOf } from '../space/kernel-frame.js';
 import { type Effort, type Found, type Search, type Seeding, searchAll } from '../space/search.js';
 import type { Space } from '../space/space.js';
-import { type Summary, summarySize } from '../space/summary.js';
+import type { Summary } from '../space/summary.js';
+import { fineSummarySize, type Problem, planSearch, summarySize } from './effort.js';
 
 export type StartMethod = 'auto' | Seeding;
 
@@ -12,23 +14,26 @@ export interface Wanted {
   from?: Float64Array;
 }
 
-// These counts never follow the thread count, which must not change a result.
-const CHAINS = 4;
-const FINALISTS = 2;
-/** Past this k, seeding takes most of a search, and its randomness evens out over the many centres. */
-const MANY_CLUSTERS = 4096;
-
-const firstEffort = (k: number): Effort => ({ swaps: k === 1 ? 0 : 8 + k, work: 3e7 });
-const finalEffort = (k: number): Effort => ({ swaps: k <= 8 || k > MANY_CLUSTERS ? 0 : 3 * k, work: 1e8 });
+/** Each restart has this many random streams to itself: one for each chain, and the last for the final search. */
+const STREAMS = 64;
 
 /** A sample can misjudge a cost by about this share. Costs closer than `SAME` are one minimum found twice. */
 const SAMPLING_ERROR = 5e-3;
 const SAME = 5e-5;
 const MOST_RIVALS = 3;
 
-/** A grid is too coarse when it hides this share of a start's cost, given a sample with so many points per cluster. */
-const MOST_HIDDEN = 0.25;
+/** The share of a start's cost that a grid may hide before a finer one is tried, and that one before a sample is. */
+const MOST_HIDDEN = 0.15;
+const MOST_HIDDEN_IN_FINE = 0.25;
+/** A sample with fewer cannot do better. */
 const LEAST_POINTS_PER_CLUSTER = 64;
+
+const problemOf = ({ passes, rows }: Space, k: number): Problem => ({
+  k,
+  rows,
+  dims: passes.dims,
+  freeAxes: freeAxesOf(passes.frame),
+});
 
 const ranked = (found: readonly Found[]): Found[] => found.toSorted((a, b) => a.cost - b.cost);
 
@@ -46,7 +51,7 @@ function rivalsAmong(found: readonly Found[]): Found[] {
   return found.filter(isRival).slice(0, MOST_RIVALS);
 }
 
-/** `auto` runs short independent searches, then longer ones from the best. */
+/** `auto` runs short independent searches, then a longer one from the best. */
 async function searchOn(
   summary: Summary,
   space: Space,
@@ -64,16 +69,17 @@ async function searchOn(
   };
   const chains = ({ k, restart, from }: Wanted, first: number, count: number, effort?: Effort): Search[] =>
     Array.from({ length: count }, (_, chain) => {
-      const stream = restart * (CHAINS + FINALISTS) + first + chain;
+      const stream = restart * STREAMS + first + chain;
       return { k, seeding: method === 'auto' ? 'kmeans++' : method, seed, stream, from, effort };
     });
 
   if (method !== 'auto') return (await run(wanted.map((one) => chains(one, 0, 1)))).flat();
-  const firsts = await run(wanted.map((one) => chains(one, 0, one.k > MANY_CLUSTERS ? 1 : CHAINS, firstEffort(one.k))));
+  const plans = wanted.map(({ k }) => planSearch(problemOf(space, k), summary.weights.length));
+  const firsts = await run(wanted.map((one, at) => chains(one, 0, plans[at].chains, plans[at].first)));
   const finals = await run(
     wanted.map((one, at) => {
-      const effort = finalEffort(one.k);
-      return chains({ ...one, from: ranked(firsts[at])[0].centers }, CHAINS, effort.swaps > 0 ? FINALISTS : 0, effort);
+      const { final } = plans[at];
+      return final ? chains({ ...one, from: ranked(firsts[at])[0].centers }, STREAMS - 1, 1, final) : [];
     }),
   );
   const best: Found[] = [];
@@ -91,27 +97,35 @@ export async function findStarts(
   seed: number,
   wanted: readonly Wanted[],
 ): Promise<Float64Array[]> {
-  const size = summarySize(
+  const problem = problemOf(
+    space,
     wanted.reduce((most, { k }) => Math.max(most, k), 0),
-    space.geometry.dims,
   );
-  const summary = await space.summary('usual', size, seed);
+  const [size, fineSize] = [summarySize(problem), fineSummarySize(problem)];
+  let summary = await space.summary('usual', size, seed);
   const starts = await searchOn(summary, space, method, seed, wanted);
-
-  // Light rows far and wide can use up a grid's cells, and leave a heavy core in a few. A sample follows the weight.
-  const blurred = [...wanted.keys()].filter(
-    (at) => summary.hiddenCost > MOST_HIDDEN * starts[at].cost && size >= LEAST_POINTS_PER_CLUSTER * wanted[at].k,
-  );
-  if (blurred.length > 0) {
-    const sample = await space.summary('sample', size, seed);
-    const others = await searchOn(
-      sample,
+  const blurred = (share: number): number[] =>
+    [...wanted.keys()].filter((at) => summary.hiddenCost > share * starts[at].cost);
+  const searchAgain = (on: Summary, which: number[]): Promise<Found[]> =>
+    searchOn(
+      on,
       space,
       method,
       seed,
-      blurred.map((at) => wanted[at]),
+      which.map((at) => wanted[at]),
     );
-    for (const [rank, at] of blurred.entries()) {
+
+  // Light rows far and wide can use up a grid's cells, and leave a heavy core in a few.
+  const tooCoarse = 2 * size <= fineSize ? blurred(MOST_HIDDEN) : [];
+  if (tooCoarse.length > 0) {
+    summary = await space.summary('usual', fineSize, seed);
+    for (const [rank, found] of (await searchAgain(summary, tooCoarse)).entries()) starts[tooCoarse[rank]] = found;
+  }
+  // A sample follows the weight.
+  const stillCoarse = blurred(MOST_HIDDEN_IN_FINE).filter((at) => fineSize >= LEAST_POINTS_PER_CLUSTER * wanted[at].k);
+  if (stillCoarse.length > 0) {
+    const others = await searchAgain(await space.summary('sample', fineSize, seed), stillCoarse);
+    for (const [rank, at] of stillCoarse.entries()) {
       starts[at] = await cheapestOnAllRows(space, [starts[at], others[rank]]);
     }
   }

@@ -5,7 +5,7 @@ import { centerOf } from '../space/geometry.js';
 import type { Space } from '../space/space.js';
 import { evaluate, type FitSettings, fitKmeans } from './kmeans.js';
 import { labeller, outerClusters } from './labelling.js';
-import { Parts, type Splittable } from './parts.js';
+import { type Part, Parts, type Splittable } from './parts.js';
 import { addProfiles } from './profile.js';
 
 /** Sets each cluster's `subclusters` to what `find` makes of its rows, which it is not given if they weigh nothing. */
@@ -13,18 +13,19 @@ async function inEachCluster(
   space: Space,
   rows: Splittable,
   clusters: readonly Cluster[],
-  find: (id: number, inner: Space | undefined, innerRows: Splittable) => Promise<Cluster[]>,
+  find: (part: Part) => Promise<Cluster[]>,
 ): Promise<void> {
   const label = labeller(space, [outerClusters(clusters)]);
-  const parts = new Parts(rows, clusters.length, space.context);
+  const byBatch: Uint32Array[] = [];
   for (const batch of rows.batches) {
     const { values, used, sourceRows } = batch.load();
-    await parts.add((await label(values, undefined, used, sourceRows)).clusters, used);
+    const { buffer, byteOffset, length } = (await label(values, undefined, used, sourceRows)).clusters;
+    byBatch.push(new Uint32Array(buffer, byteOffset, length));
   }
-  for (const [id, cluster] of clusters.entries()) {
-    cluster.subclusters = await parts.with(id, (inner, innerRows) => find(id, inner, innerRows));
-    space.context.progress({ phase: 'subclusters', done: id + 1, total: clusters.length, unit: 'fits' });
-  }
+  const parts = await Parts.open(rows, { count: clusters.length, byBatch }, space.context);
+  await parts.each('subclusters', async (part) => {
+    clusters[part.id].subclusters = await find(part);
+  });
   parts.passOnWarnings('the subclusters of cluster', String);
 }
 
@@ -37,7 +38,7 @@ export function fitSubclusters(
   settings: FitSettings,
 ): Promise<void> {
   const init = typeof settings.init === 'object' ? undefined : settings.init;
-  return inEachCluster(space, rows, clusters, async (id, inner) => {
+  return inEachCluster(space, rows, clusters, async ({ id, space: inner }) => {
     if (!inner) return [{ ...clusters[id], id: 0 }];
     const fit = await fitKmeans(inner, { ...settings, init, k: Math.min(count, await inner.distinct(count)) });
     await addProfiles(inner, fit.clusters);
@@ -52,7 +53,7 @@ export function evaluateSubclusters(
   clusters: readonly Cluster[],
   saved: readonly Cluster[],
 ): Promise<void> {
-  return inEachCluster(space, rows, clusters, async (id, inner, { batches }) => {
+  return inEachCluster(space, rows, clusters, async ({ id, space: inner, rows: { batches } }) => {
     const centers = saved[id].subclusters ?? [saved[id]];
     if (inner) return (await evaluate(inner, centers)).clusters;
     const weightless = centers.map((center, id) => ({

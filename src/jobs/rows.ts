@@ -12,9 +12,10 @@ import { openSpace, type Space, type SpaceOptions } from '../space/space.js';
 import type { SparkDataset } from '../spark/open.js';
 import { createContext } from './context.js';
 import type { DataOptions } from './options.js';
+import { tryS3Outputs } from './s3-outputs.js';
+import { sortable } from './sortable.js';
 
-/** One run of a job. */ import { tryS3Outputs } from './s3-outputs.js';
-
+/** One run of a job. */
 export interface Run {
   kernel: Kernel;
   context: RunContext;
@@ -65,13 +66,14 @@ export async function withRows<Result>(
   const load = options.engine === 'spark' ? (await import('../spark/open.js')).openSpark : loadDataset;
   const dataset: AnyDataset = await load(input, options, needs, kernel, context);
   const { batches, columns, recipe } = dataset;
+  const width = widthOf(dataset);
   let engine: Engine | undefined;
   try {
     return await use({
       ...run,
       dataset,
       async space(measure) {
-        engine ??= await (dataset.openEngine?.() ?? kernel.openEngine(batches, widthOf(dataset), context));
+        engine ??= await (dataset.openEngine?.() ?? kernel.openEngine(sortable(batches, width), width, context));
         return openSpace(engine, kernel, { ...measure, columns, recipe }, context);
       },
       splittable: (measure) => ({ kernel, batches, options: { ...measure, columns, recipe } }),

@@ -4,10 +4,10 @@ import { DataError } from '../errors.js';
 import { type Fit, type FitSettings, fitKmeans } from '../fit/kmeans.js';
 import { namedParts, Parts } from '../fit/parts.js';
 import { addProfiles } from '../fit/profile.js';
-import { follow } from '../fit/series.js';
+import { addSizeChanges, follow, matchOrder } from '../fit/series.js';
 import { fitSubclusters } from '../fit/subclusters.js';
 import type { Dataset } from '../input/dataset.js';
-import { isPlain, type SeriesResult } from '../result.js';
+import { type Cluster, isPlain, type SeriesResult } from '../result.js';
 import type { Space } from '../space/space.js';
 import type { Delivery } from './deliver.js';
 import type { KmeansOptions } from './options.js';
@@ -23,27 +23,32 @@ export interface Fitted {
   fit: Fit;
 }
 
-async function fitGroups(parts: Parts, k: number, settings: Settings, { context }: LoadedInput) {
+async function fitGroups(parts: Parts, k: number, settings: Settings) {
   const fitted: Fitted[] = [];
   const small: number[] = [];
   let mostDistinct = 0;
-  for (let group = 0; group < parts.count; group++) {
-    await parts.with(group, async (space, groupRows) => {
-      const distinct = space ? await space.distinct(k) : 0;
-      mostDistinct = Math.max(mostDistinct, distinct);
-      if (!space || distinct < k) return void small.push(group);
-      const [own, before] = [await fitKmeans(space, settings), fitted.at(-1)];
-      const fit = before ? await follow(space, own, before.fit.clusters) : own;
-      if (settings.subclusters !== undefined) {
-        await fitSubclusters(space, groupRows, fit.clusters, settings.subclusters, settings);
-      }
-      await addProfiles(space, fit.clusters);
-      const { distance, unit, columns, recipe, scaling } = space;
-      fitted.push({ group, measured: { distance, unit, columns, recipe, scaling }, fit });
+  let latest: Cluster[] | undefined;
+  await parts.each('fit', async ({ id: group, space, rows }, { inOrder }) => {
+    const distinct = space ? await space.distinct(k) : 0;
+    mostDistinct = Math.max(mostDistinct, distinct);
+    if (!space || distinct < k) return void small.push(group);
+    const own = await fitKmeans(space, settings);
+    const { before, matched } = await inOrder(async () => {
+      const before = latest;
+      latest = before ? await matchOrder(space, own, before) : own.clusters;
+      return { before, matched: latest };
     });
-    context.progress({ phase: 'fit', done: group + 1, total: parts.count, unit: 'fits' });
-  }
-  if (fitted.length > 0) return { fitted, small };
+    const fit = before ? await follow(space, own, matched, before) : own;
+    if (settings.subclusters !== undefined) {
+      await fitSubclusters(space, rows, fit.clusters, settings.subclusters, settings);
+    }
+    await addProfiles(space, fit.clusters);
+    const { distance, unit, columns, recipe, scaling } = space;
+    fitted.push({ group, measured: { distance, unit, columns, recipe, scaling }, fit });
+  });
+  fitted.sort((a, b) => a.group - b.group);
+  addSizeChanges(fitted.map(({ fit }) => fit));
+  if (fitted.length > 0) return { fitted, small: small.sort((a, b) => a - b) };
   throw new DataError(
     `k is ${k}, but no group of --by ${settings.by} has more than ${mostDistinct} distinct usable points. ` +
       'Choose a smaller k or larger groups.',
@@ -64,13 +69,16 @@ export async function fitSeries(
     dataset.recipe.kind === 'columns' || !isPlain(dataset.recipe)
       ? (await rows.space({ distance, scale })).scaling
       : undefined;
-  const parts = new Parts(rows.splittable({ distance, scaling }), keys.length, context);
-  for (const [at, batch] of dataset.batches.entries()) await parts.add(indexes[at], batch.load().used);
+  const parts = await Parts.open(
+    rows.splittable({ distance, scaling }),
+    { count: keys.length, byBatch: indexes },
+    context,
+  );
 
   const k = settings.k ?? settings.init?.length ?? 0;
   const { fitted, small } = await (planning
     ? (await import('./planned-groups.js')).planGroups(parts, keys, planning, settings, context)
-    : fitGroups(parts, k, settings, rows));
+    : fitGroups(parts, k, settings));
   parts.passOnWarnings('group', (group) => keys[group]);
   const skipped = small.map((group) => ({ key: keys[group], rows: counts[group] }));
   if (skipped.length > 0) {
@@ -99,7 +107,7 @@ export async function fitSeries(
   };
   const labels = await delivery.files(result, dataset, () => rows.space({ distance, scaling }), context);
   const withSpace = <T>(index: number, use: (space: Space) => Promise<T>): Promise<T> =>
-    parts.with(fitted[index].group, (space) => use(space as Space));
+    parts.with(fitted[index].group, ({ space }) => use(space as Space));
   const histories = fitted.map(({ fit }) => fit.history);
   await delivery.pictures({ kind: 'series', result, withSpace, histories, sites: planning?.sites }, context);
   return { ...result, ...labels };

@@ -60,3 +60,6 @@ export const hasUnitCenters = ({ metric }: Pick<Frame, 'metric'>): boolean =>
 
 export const dimsOf = ({ groups }: Pick<Frame, 'groups'>): number =>
   groups.reduce((sum, { factor }) => sum + factor.length, 0);
+
+/** The axes along which points can spread. */
+export const freeAxesOf = (frame: Frame): number => (onSphere(frame) ? 2 : dimsOf(frame));

@@ -72,6 +72,8 @@ export class Space {
   readonly passes: Passes;
   /** Finished requests, to be written over: as garbage they would cost a full collection every few batches. */
   readonly #scratch: Float64Array[] = [];
+  /** There are at least this many distinct points. */
+  #knownDistinct = 0;
   #moments?: ReturnType<Passes['moments']>;
   #summary?: { key: string; points: Promise<Summary> };
   #silhouetteSample?: { key: string; points: Promise<WeightedPoints> };
@@ -130,9 +132,11 @@ export class Space {
   }
 
   /** The number of distinct points that have weight, counted up to `limit`. */
-  distinct(limit: number): Promise<number> {
+  async distinct(limit: number): Promise<number> {
+    if (limit <= this.#knownDistinct) return limit;
     const { deciding } = this.framing;
-    return (deciding ? new Passes(this.engine, deciding) : this.passes).distinct(limit);
+    this.#knownDistinct = await (deciding ? new Passes(this.engine, deciding) : this.passes).distinct(limit);
+    return this.#knownDistinct;
   }
 
   /** In the kernel's coordinates. The last one is kept, so restarts and sweeps share it. */

@@ -1,5 +1,5 @@
 // A few weighted points that stand for every row, whatever order the rows are in.
-import { onSphere } from './kernel-frame.js';
+import { freeAxesOf } from './kernel-frame.js';
 import type { Passes, WeightedPoints } from './passes.js';
 import { searchAll } from './search.js';
 
@@ -16,12 +16,6 @@ export interface Summary extends WeightedPoints {
 export type SummaryKind = 'usual' | 'sample';
 
 const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
-
-/** Enough points per cluster to rank solutions, within a memory and time that suit the width. */
-export function summarySize(k: number, dims: number): number {
-  if (dims <= 3) return Math.max(16_384, Math.min(256 * k, 131_072), 8 * k);
-  return Math.max(4096, Math.min(32_768, Math.floor(2 ** 21 / dims)), 4 * k);
-}
 
 /** Half the sample goes by weight and half by cost around rough centres, so a small far group is always in it. */
 async function sampleByCost(passes: Passes, count: number, seed: number): Promise<WeightedPoints> {
@@ -41,7 +35,7 @@ export async function summarize(
 ): Promise<Summary> {
   if (kind === 'usual' && passes.dims <= 3) {
     const { points, weights, side } = await passes.grid(size, false);
-    const axes = onSphere(passes.frame) ? 2 : passes.dims;
+    const axes = freeAxesOf(passes.frame);
     return { points, weights, isSample: false, hiddenCost: (total(weights) * axes * side * side) / 12 };
   }
   const isSample = rows > size;

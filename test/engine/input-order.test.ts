@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadNativeKernel } from '../../src/space/native.js';
+import { loadNativeKernel } from '../../src/engine/native.js';
 import { loadWasmKernel } from '../../src/space/wasm.js';
 import { extentOf } from '../../src/table/source-rows.js';
 import { describeWithWasm } from '../support/wasm.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { loadNativeKernel } from '../../src/space/native.js';
+import { loadNativeKernel } from '../../src/engine/native.js';
 import { blobs } from '../support/blobs.js';
 import { centersOf, fitRows, largestGap, sizesOf, startAt } from '../support/fitting.js';
 import { seededRandom } from '../support/random.js';

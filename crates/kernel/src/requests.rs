@@ -26,7 +26,7 @@ pub trait Pass<'r>: Sized {
 pub trait Computation<'r>: Field<'r> {
     type Reply: Field<'r>;
 
-    /// Runs on the calling thread, and uses `workers` only to learn when to stop.
+    /// Other requests may be using `workers` at the same time.
     fn run(self, level: Level, workers: &dyn Workers) -> Result<Self::Reply>;
 }
 

@@ -1,8 +1,10 @@
 //! Rows, and what is remembered about them between passes.
+use crate::assign::borders::CachedBlocks;
 use crate::assign::bounds::Drift;
 use crate::assign::cached_labels::CachedLabels;
 use crate::assign::category_step::LastCategoryStep;
 use crate::assign::centers::{Centers, Nearest};
+use crate::assign::filter::Filter;
 use crate::assign::quantised::QuantisedRows;
 use crate::assign::tree::{Tree, Walker};
 use crate::error::{Result, ensure};
@@ -25,14 +27,24 @@ pub(crate) struct Unit {
     pub rows: Range<usize>,
 }
 
+/// What a step leaves for the next one with as many centres.
+pub(crate) struct LastStep {
+    pub centers: Vec<f64>,
+    pub sums: ExactSums,
+    /// For each unit with a tree.
+    pub blocks: Vec<CachedBlocks>,
+    /// For each of the others.
+    pub rows: Vec<CachedLabels>,
+    pub drift: Drift,
+}
+
 /// What steps reuse, valid for one frame.
 pub(crate) struct Index {
     frame: Frame,
     /// Per unit, where its rows are in curve order.
     trees: Vec<Option<Tree>>,
-    /// For the other units: the drift, each unit's labels and the sums, as of the last step.
-    pub last_step: Option<(Drift, Vec<CachedLabels>, ExactSums)>,
-    /// For the same units, and every k.
+    pub last_step: Option<LastStep>,
+    /// For the units without a tree, and every k.
     pub quantised: Option<QuantisedRows>,
     pub last_category_step: Option<LastCategoryStep>,
 }
@@ -154,9 +166,8 @@ impl<'a> Shard<'a> {
         work: impl Fn(&mut State, &Tile, &Nearest, usize) + Sync,
         merge: impl Fn(State, State) -> State + Sync,
     ) -> Result<State> {
-        let trees = self.trees(frame);
-
-        let start = || (start(), (Tile::new(self.level, frame), Nearest::new(), Walker::new(self.level, centers)));
+        let (trees, filter) = (self.trees(frame), Filter::new(centers));
+        let start = || (start(), (Tile::new(self.level, frame), Nearest::new(), Walker::new(self.level, &filter)));
         let work = |(state, scratch): &mut (State, (Tile, Box<Nearest>, Walker)), (at, unit): (usize, &Unit)| {
             let (tile, nearest, walker) = scratch;
             let mut visit = |rows: Range<usize>, candidates: &[u16]| {

@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub trait Workers: Sync {
     fn count(&self) -> usize;
-    /// Runs `job` on `copies` threads at once, and returns when all have ended.
+    /// Runs `job` on this thread and on as many others as are free, up to `copies` in all. Returns when all have ended.
     fn broadcast(&self, copies: usize, job: &(dyn Fn() + Sync));
     fn cancelled(&self) -> bool;
 }

@@ -2,19 +2,20 @@
 use crate::failure::guarded;
 use crate::memory::{ArrayBatch, HeldShard};
 use crate::pool::Pool;
+use crate::split::{PartSizes, Parts, Split};
 use geocluster_kernel::{Level, Shard, compute_all};
-use napi::bindgen_prelude::{AsyncTask, Env, Error, Float64Array, Result, Task};
+use napi::bindgen_prelude::{AsyncTask, Env, Error, Float64Array, Result, Task, Uint32Array};
 use napi_derive::napi;
 use std::sync::{Arc, Mutex, PoisonError};
 
-struct Shared {
+pub struct Shared {
     level: Level,
-    pool: Pool,
+    pub pool: Pool,
     rows: Mutex<HeldShard>,
 }
 
 impl Shared {
-    fn with_shard<Output>(&self, work: impl FnOnce(&mut Shard) -> Output) -> Output {
+    pub fn with_shard<Output>(&self, work: impl FnOnce(&mut Shard) -> Output) -> Output {
         work(&mut self.rows.lock().unwrap_or_else(PoisonError::into_inner).shard)
     }
 }
@@ -53,6 +54,17 @@ impl Engine {
     #[napi]
     pub fn compute_all(&self, requests: Vec<Float64Array>) -> Result<AsyncTask<ComputeAll>> {
         Ok(AsyncTask::new(ComputeAll(self.shared()?, requests)))
+    }
+
+    /// The used rows in each of `count` parts. Like `split`, it is for an engine that has run no pass.
+    #[napi]
+    pub fn part_sizes(&self, part_of_row: Vec<Uint32Array>, count: u32) -> Result<AsyncTask<PartSizes>> {
+        Ok(AsyncTask::new(PartSizes(Parts { shared: self.shared()?, part_of_row, wanted: 0..count as usize })))
+    }
+
+    #[napi]
+    pub fn split(&self, part_of_row: Vec<Uint32Array>, first: u32, end: u32) -> Result<AsyncTask<Split>> {
+        Ok(AsyncTask::new(Split(Parts { shared: self.shared()?, part_of_row, wanted: first as usize..end as usize })))
     }
 
     /// Makes all work, present and future, fail soon.

@@ -12,6 +12,7 @@ mod memory;
 mod pool;
 mod queue;
 pub mod reorder;
+mod split;
 pub mod writer;
 
 use failure::guarded;

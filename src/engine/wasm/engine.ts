@@ -20,8 +20,8 @@ export interface WasmBuild {
 const LEAST_SHARE = 1 << 14;
 /** Rows differ in cost, so each worker gets them from several places. */
 const CHUNKS_PER_WORKER = 4;
-/** What the kernel adds to a row at most: a label and a bound, or a place in the input and its part of a tree. */
-const WORKING_BYTES = 7;
+/** What the kernel adds to a row at most: a place in the input, its part of a tree, a label and a bound. */
+const WORKING_BYTES = 10;
 
 export const workersFor = (rows: number, threads: number): number => Math.min(threads, Math.floor(rows / LEAST_SHARE));
 

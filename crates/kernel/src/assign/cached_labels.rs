@@ -1,7 +1,7 @@
 //! Steps for rows that have no tree. Each row remembers its cluster, a quantised copy or a bound says which rows may
 //! have changed, and only the rows that did change touch the sums.
 use crate::assign::bounds::Drift;
-use crate::assign::centers::{Centers, Nearest};
+use crate::assign::centers::{Centers, NO_LABEL, Nearest};
 use crate::assign::quantised::Quantised;
 use crate::assign::quantised_scan::Scores;
 use crate::rows::batch::Batch;
@@ -13,8 +13,6 @@ use std::ops::Range;
 
 const CACHE_LINE: usize = 64;
 const BLOCKS_AHEAD: usize = 2;
-/// A row that no step has seen, or that is not used.
-const NO_LABEL: u16 = u16::MAX;
 
 /// What one unit remembers of its rows: 2 bytes each, and 4 more where it uses bounds.
 #[derive(Default)]

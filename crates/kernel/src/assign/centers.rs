@@ -6,8 +6,11 @@ use crate::rows::frame::Metric;
 use crate::rows::sphere::arc_squared;
 use crate::rows::tile::{Block, GROUPS, Tile};
 use crate::simd::{Simd, Vector};
+use std::ops::Range;
 
 pub const MOST_CLUSTERS: usize = 65_535;
+/// For a row that no step has seen, or that is not used.
+pub const NO_LABEL: u16 = u16::MAX;
 /// In up to 3 dimensions, the prefilter pays from this many centres on.
 const WORTH_A_PREFILTER: usize = 24;
 
@@ -98,11 +101,22 @@ impl<'a> Centers<'a> {
             None => u16::MAX,
         };
         if unsure != 0 {
+            let groups = (0..GROUPS).filter(|group| unsure >> group & 1 == 1);
             with_simd!(tile.level, |s| match self.dims {
-                2 => self.scan(s, &tile.axes[..2], candidates, unsure, nearest),
-                3 => self.scan(s, &tile.axes[..3], candidates, unsure, nearest),
-                _ => self.scan(s, &tile.axes, candidates, unsure, nearest),
+                2 => self.scan(s, &tile.axes[..2], candidates, groups, nearest),
+                3 => self.scan(s, &tile.axes[..3], candidates, groups, nearest),
+                _ => self.scan(s, &tile.axes, candidates, groups, nearest),
             });
+        }
+    }
+
+    /// The scan alone, over some groups of a tile with up to 3 axes.
+    #[inline(always)]
+    pub fn label_groups<S: Simd>(&self, s: S, tile: &Tile, among: &[u16], groups: Range<usize>, nearest: &mut Nearest) {
+        match self.dims {
+            2 => self.scan(s, &tile.axes[..2], among, groups, nearest),
+            3 => self.scan(s, &tile.axes[..3], among, groups, nearest),
+            _ => self.scan(s, &tile.axes[..1], among, groups, nearest),
         }
     }
 
@@ -137,11 +151,17 @@ impl<'a> Centers<'a> {
         });
     }
 
-    /// Scans the groups whose bit is set in `groups`.
     #[inline(always)]
-    fn scan<S: Simd>(&self, s: S, axes: &[Block], candidates: &[u16], groups: u16, nearest: &mut Nearest) {
+    fn scan<S: Simd>(
+        &self,
+        s: S,
+        axes: &[Block],
+        candidates: &[u16],
+        groups: impl Iterator<Item = usize>,
+        nearest: &mut Nearest,
+    ) {
         let dims = axes.len();
-        for group in (0..GROUPS).filter(|group| groups >> group & 1 == 1) {
+        for group in groups {
             let (mut labels, mut best, mut second) = (s.splat(0.0), s.splat(f64::INFINITY), s.splat(f64::INFINITY));
             for &id in candidates {
                 let distance = distance_squared(s, axes, group, &self.points[usize::from(id) * dims..][..dims]);

@@ -1,19 +1,23 @@
 //! Bins every row: the summary in up to 3 dimensions, and the density behind every picture.
 use crate::assign::centers::{Centers, Nearest};
+use crate::assign::filter::Extent;
+use crate::assign::tree::Tree;
 use crate::error::{Result, ensure};
 use crate::planning::border::Border;
 use crate::requests::Pass;
 use crate::rows::frame::Frame;
-use crate::rows::tile::{BLOCK, Block, GROUPS, Tile, write_mean_terms};
-use crate::shard::{Shard, UNIT};
+use crate::rows::tile::{BLOCK, Block, GROUPS, Tile, blocks, take_alike, write_mean_terms};
+use crate::shard::{Shard, UNIT, Unit};
 use crate::simd::{Simd, Vector};
 use crate::sums::digits::Layout;
 use crate::sums::grid::{Grade, Key, SparseGrid, likely_too_fine};
-use crate::workers::{Workers, map};
+use crate::workers::{Workers, fold, map};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Keeps a projection of up to 4,096 axes within [-1, 1].
 const PROJECTION_SHRINK: f64 = 1.0 / 64.0;
+/// The rows of this many cells in a tile are found by vector compares, and those of any more one by one.
+const FEW_CELLS: usize = 16;
 
 message! {
     pub struct View<'r> {
@@ -55,13 +59,22 @@ struct Scratch {
     projected: [Block; 2],
     places: [Block; 3],
     terms: [Block; 5],
-    slots: Block,
+    /// The cells of a tile, each with its rows as bits.
+    cells: Vec<(u32, u128)>,
+    /// The digits of a whole block.
+    total: Vec<i64>,
 }
 
 impl Scratch {
     fn new() -> Box<Self> {
         let zero = Block::ZERO;
-        Box::new(Self { projected: [zero; 2], places: [zero; 3], terms: [zero; 5], slots: zero })
+        Box::new(Self {
+            projected: [zero; 2],
+            places: [zero; 3],
+            terms: [zero; 5],
+            cells: Vec::new(),
+            total: Vec::new(),
+        })
     }
 
     #[inline(always)]
@@ -69,6 +82,9 @@ impl Scratch {
         std::array::from_fn(|axis| self.places[axis].rows()[row])
     }
 }
+
+/// One thread's part in binning.
+type Binning<'f> = (SparseGrid, Box<Scratch>, Tile<'f>);
 
 fn key_of(place: [f64; 3]) -> Key {
     place.map(|number| number as i64)
@@ -131,23 +147,58 @@ impl Grid<'_> {
         Ok(likely_too_fine(&keys.concat(), 1.0 / stride as f64, finest, self.limit))
     }
 
-    fn add(&self, cells: &mut SparseGrid, scratch: &mut Scratch, tile: &Tile, fineness: &AtomicUsize) {
-        cells.coarsen_to(fineness.load(Relaxed));
-        with_simd!(tile.level, |s| self.locate(s, tile, cells.grade, scratch));
-        let counted = scratch.terms[1 + cells.grade.axes].rows();
-        let Some(first) = counted.iter().position(|&counted| counted > 0.0) else { return };
-        // Rows that do not count add only zeros, so any slot will do for them.
-        let mut place = scratch.place(first);
-        let mut slot = f64::from(cells.slot(key_of(place)));
-        for (row, &counted) in counted.iter().enumerate() {
-            let here = scratch.place(row);
-            if ((here[0] != place[0]) | (here[1] != place[1]) | (here[2] != place[2])) & (counted > 0.0) {
-                place = here;
-                slot = cells.slot(key_of(place)).into();
+    /// `scratch.total` holds the tile's digits, or is empty.
+    fn add(&self, cells: &mut SparseGrid, scratch: &mut Scratch, tile: &Tile) {
+        scratch.cells.clear();
+        with_simd!(tile.level, |s| {
+            self.locate(s, tile, cells.grade, scratch);
+            let mut counted = [0; GROUPS];
+            for (bits, lanes) in counted.iter_mut().zip(&scratch.terms[1 + cells.grade.axes].0) {
+                *bits = s.splat(0.0).less_bits(s.load(lanes)) as u8;
             }
-            scratch.slots.rows_mut()[row] = slot;
+            let mut left = u128::from_le_bytes(counted);
+            while left != 0 {
+                let first = left.trailing_zeros() as usize;
+                let rows = if scratch.cells.len() < FEW_CELLS {
+                    take_alike(s, &scratch.places, &mut left)
+                } else {
+                    1 << first
+                };
+                left &= !rows;
+                scratch.cells.push((cells.slot(key_of(scratch.place(first))), rows));
+            }
+        });
+        let total = Some(&scratch.total[..]).filter(|total| !total.is_empty());
+        cells.sums.add_sets(tile.level, &scratch.terms, &scratch.cells, total);
+    }
+
+    /// Where rows have no weights, a tree knows all the sums of a block, and one that lies in one cell is not read.
+    fn add_unit(&self, (cells, scratch, tile): &mut Binning, shard: &Shard, unit: &Unit, tree: Option<&Tree>) {
+        let batch = &shard.batches[unit.batch];
+        let tree = tree.filter(|_| !self.frame.weighted && self.frame.weight_factor == 1.0 && batch.weights.is_none());
+        let scales: [f64; 3] = std::array::from_fn(|axis| cells.grade.scale(axis));
+        let cell_of = |point: [f64; 3]| key_of(std::array::from_fn(|axis| (point[axis] * scales[axis]).floor()));
+        for (block, rows) in blocks(unit.rows.clone()).enumerate() {
+            scratch.total.clear();
+            if let Some(tree) = tree {
+                let (Extent { low, high }, digits) = (tree.extent(block), tree.digits(block));
+                // The count of rows equals their weight, which is the first digit.
+                scratch.total.extend(digits.iter().chain(&digits[..1]));
+                if cell_of(low) == cell_of(high) {
+                    let slot = cells.slot(cell_of(low));
+                    cells.sums.add_digits(slot as usize, &scratch.total, BLOCK);
+                    continue;
+                }
+            }
+            if tile.load(batch, rows) {
+                self.add(cells, scratch, tile);
+            }
         }
-        cells.sums.add_labelled(tile.level, &scratch.terms, &scratch.slots, None);
+    }
+
+    /// Coarsens a grid that has far too many cells, and follows any other thread that has had to.
+    fn keep_small(&self, cells: &mut SparseGrid, fineness: &AtomicUsize) {
+        cells.coarsen_to(fineness.load(Relaxed));
         if cells.keys.len() > 3 * self.limit && cells.grade.fineness > 0 {
             cells.coarsen_within(2 * self.limit);
             fineness.fetch_min(cells.grade.fineness, Relaxed);
@@ -158,20 +209,24 @@ impl Grid<'_> {
     fn bin(&self, shard: &Shard, grade: Grade, workers: &dyn Workers) -> Result<SparseGrid> {
         let fineness = AtomicUsize::new(grade.fineness);
         let expected = (2 * self.limit).min(shard.units.len() * UNIT) / workers.count().div_ceil(2);
-        let start =
-            || (SparseGrid::new(grade, Layout::for_means(&self.frame, grade.axes, &[1]), expected), Scratch::new());
-        let join = |a: (SparseGrid, Box<Scratch>), b: (SparseGrid, _)| (a.0.merge(b.0), a.1);
+        let layout = Layout::for_means(&self.frame, grade.axes, &[1]);
+        let empty = || SparseGrid::new(grade, layout.clone(), expected);
         let Some((_, centers)) = &self.view else {
-            let work = |(cells, scratch): &mut (SparseGrid, Box<Scratch>), tile: &Tile| {
-                self.add(cells, scratch, tile, &fineness);
-                true
+            let trees = shard.trees(&self.frame).unwrap_or_default();
+            let start = || (empty(), Scratch::new(), Tile::new(shard.level, &self.frame));
+            let work = |binning: &mut Binning, (unit, tree): (&Unit, &Option<Tree>)| {
+                self.add_unit(binning, shard, unit, tree.as_ref());
+                self.keep_small(&mut binning.0, &fineness);
             };
-            return Ok(shard.fold_tiles(&self.frame, workers, start, work, join)?.0);
+            return Ok(fold(workers, shard.units.iter().zip(trees), start, work, |a, b| (a.0.merge(b.0), a.1, a.2))?.0);
         };
         let work = |(cells, scratch): &mut (SparseGrid, Box<Scratch>), tile: &Tile, nearest: &Nearest, _| {
             scratch.places[2] = nearest.labels;
-            self.add(cells, scratch, tile, &fineness);
+            self.add(cells, scratch, tile);
+            self.keep_small(cells, &fineness);
         };
+        let (start, join) =
+            (|| (empty(), Scratch::new()), |a: (SparseGrid, _), b: (SparseGrid, _)| (a.0.merge(b.0), a.1));
         Ok(shard.fold_assigned((&self.frame, centers), workers, start, work, join)?.0)
     }
 }
@@ -193,6 +248,9 @@ impl<'r> Pass<'r> for Grid<'r> {
     fn partial(&self, shard: &mut Shard, workers: &dyn Workers) -> Result<SparseGrid> {
         shard.check_frame(&self.frame)?;
         shard.arrange(workers)?;
+        if self.view.is_none() {
+            shard.build_index(&self.frame, workers)?;
+        }
         let (mut grade, finest) = (self.first_grade(shard, workers)?, Grade::finest(self.axes()));
         let mut stride = 2;
         loop {

@@ -1,22 +1,23 @@
 //! One Lloyd step: centres in, each cluster's weight and mean out.
 use super::WeightedPoints;
-use crate::assign::bounds::Drift;
+use crate::assign::borders::{CachedBlocks, TreeStep};
+use crate::assign::bounds::{Drift, moves};
 use crate::assign::cached_labels::{CachedLabels, CachedStep};
 use crate::assign::category_step;
+use crate::assign::candidates::Refilter;
 use crate::assign::centers::{Centers, Nearest};
+use crate::assign::filter::Filter;
 use crate::assign::quantised::QuantisedRows;
 use crate::assign::quantised_scan::{MOST_QUANTISED_CLUSTERS, Scores};
-use crate::assign::tree::{Region, Tree, Walker};
+use crate::assign::tree::Tree;
 use crate::error::Result;
 use crate::requests::Pass;
-use crate::rows::batch::Batch;
 use crate::rows::frame::Frame;
-use crate::rows::tile::{Block, Tile, write_mean_terms};
-use crate::shard::{Shard, Unit};
+use crate::rows::tile::{Block, Tile};
+use crate::shard::{LastStep, Shard, Unit};
 use crate::sums::digits::Layout;
 use crate::sums::exact::ExactSums;
 use crate::workers::{Workers, fold};
-use std::ops::Range;
 
 message! {
     pub struct Request<'r> {
@@ -30,68 +31,35 @@ pub struct Step<'r> {
     centers: Centers<'r>,
 }
 
-/// One thread's walk of the trees.
-struct Walk<'a> {
-    centers: &'a Centers<'a>,
-    sums: ExactSums,
-    tile: Tile<'a>,
-    nearest: Box<Nearest>,
-    terms: Vec<Block>,
-    /// A block on a border waits, with its candidates and sums, until the next is known and can be fetched.
-    waiting: (Range<usize>, Vec<u16>, Vec<i64>),
-}
-
-impl Walk<'_> {
-    fn add(&mut self, batch: &Batch, Region { rows, candidates, digits }: Region) {
-        if let [owner] = *candidates {
-            return self.sums.add_digits(owner.into(), digits, rows.len());
-        }
-        self.scan_waiting(batch, rows.start);
-        self.waiting.0 = rows;
-        candidates.clone_into(&mut self.waiting.1);
-        digits.clone_into(&mut self.waiting.2);
-    }
-
-    fn scan_waiting(&mut self, batch: &Batch, upcoming: usize) {
-        let Self { centers, sums, tile, nearest, terms, waiting: (rows, candidates, digits) } = self;
-        if tile.load_before(batch, std::mem::take(rows), upcoming) {
-            centers.label(tile, candidates, nearest);
-            with_simd!(tile.level, |s| write_mean_terms(s, &tile.weights, &tile.axes, terms));
-            sums.add_labelled(tile.level, terms, &nearest.labels, Some(digits));
-        }
-    }
-}
-
 impl Step<'_> {
     fn empty_sums(&self) -> ExactSums {
         ExactSums::new(Layout::for_means(&self.frame, self.frame.dims(), &[]), self.centers.count())
     }
 
-    fn terms(&self) -> Vec<Block> {
-        vec![Block::ZERO; 1 + self.frame.dims()]
-    }
-
-    fn walk_trees(&self, shard: &Shard, trees: &[(&Unit, &Tree)], workers: &dyn Workers) -> Result<ExactSums> {
-        let centers = &self.centers;
+    /// The change in the sums of the units with `trees` since their labels were cached.
+    fn advance_trees(
+        &self,
+        shard: &Shard,
+        (trees, cached): (&[(&Unit, &Tree)], &mut [CachedBlocks]),
+        moves: &[f64],
+        workers: &dyn Workers,
+    ) -> Result<ExactSums> {
+        let filter = Filter::new(&self.centers);
         let start = || {
-            let (tile, nearest) = (Tile::new(shard.level, &self.frame), Nearest::new());
-            let walk = Walk {
-                centers,
-                sums: self.empty_sums(),
-                tile,
-                nearest,
-                terms: self.terms(),
-                waiting: Default::default(),
-            };
-            (walk, Walker::new(shard.level, centers))
+            let step = TreeStep::new(&self.centers, moves, Tile::new(shard.level, &self.frame), self.empty_sums());
+            (step, Refilter::new(shard.level, &filter, moves))
         };
-        let work = |(walk, walker): &mut (Walk, Walker), &(unit, tree): &(&Unit, &Tree)| {
-            let batch = &shard.batches[unit.batch];
-            tree.walk(walker, &mut |region| walk.add(batch, region));
-            walk.scan_waiting(batch, unit.rows.end);
+        type Task<'t> = (&'t (&'t Unit, &'t Tree), &'t mut CachedBlocks);
+        let work = |(step, refilter): &mut (TreeStep, Refilter), (&(unit, tree), cached): Task| {
+            step.advance(&shard.batches[unit.batch], tree, refilter, cached);
         };
-        let merged = fold(workers, trees.iter(), start, work, |(a, walker), (b, _)| {
-            (Walk { sums: a.sums.merge(b.sums), ..a }, walker)
+        let mut tasks: Vec<Task> = trees.iter().zip(cached).collect();
+        if shard.backwards {
+            tasks.reverse();
+        }
+        let merged = fold(workers, tasks.into_iter(), start, work, |(mut a, refilter), (b, _)| {
+            a.sums = a.sums.merge(b.sums);
+            (a, refilter)
         });
         Ok(merged?.0.sums)
     }
@@ -110,7 +78,7 @@ impl Step<'_> {
             workers,
             tile: Tile::new(shard.level, &self.frame),
             nearest: Nearest::new(),
-            terms: self.terms(),
+            terms: vec![Block::ZERO; 1 + self.frame.dims()],
             sums: self.empty_sums(),
             stale: Vec::new(),
             scores: Scores::default(),
@@ -152,31 +120,30 @@ impl<'r> Pass<'r> for Step<'r> {
                 None => without.push(unit),
             }
         }
-        if shard.backwards {
-            with_tree.reverse();
-        }
-        let walked = self.walk_trees(shard, &with_tree, workers)?;
-        if without.is_empty() {
-            return Ok(walked);
-        }
-        let (mut drift, mut cached, before) =
-            last_step.filter(|(drift, ..)| drift.count() == self.centers.count()).unwrap_or_else(|| {
-                (
-                    Drift::new(&self.centers),
-                    without.iter().map(|_| CachedLabels::default()).collect(),
-                    self.empty_sums(),
-                )
-            });
-        drift.advance(&self.centers);
-        let in_use = (self.frame.dims() > 3 && self.centers.count() <= MOST_QUANTISED_CLUSTERS).then(|| {
-            quantised.get_or_insert_with(|| {
-                QuantisedRows::new(self.frame.dims(), without.iter().map(|unit| unit.rows.len()))
-            })
+        let (points, count) = (self.centers.points, self.centers.count());
+        let mut last = last_step.filter(|last| last.centers.len() == points.len()).unwrap_or_else(|| LastStep {
+            centers: points.to_vec(),
+            sums: self.empty_sums(),
+            blocks: with_tree.iter().map(|_| CachedBlocks::default()).collect(),
+            rows: without.iter().map(|_| CachedLabels::default()).collect(),
+            drift: Drift::new(count),
         });
-        let sums = before.merge(self.advance_cached(shard, (&without, &mut cached, in_use), &drift, workers)?);
-        let index = shard.build_index(&self.frame, workers)?;
-        (index.last_step, index.quantised) = (Some((drift, cached, sums.clone())), quantised);
-        Ok(walked.merge(sums))
+        let moves = moves(&last.centers, &self.centers);
+        last.centers.copy_from_slice(points);
+        if !with_tree.is_empty() {
+            last.sums = last.sums.merge(self.advance_trees(shard, (&with_tree, &mut last.blocks), &moves, workers)?);
+        }
+        if !without.is_empty() {
+            let (dims, lengths) = (self.frame.dims(), without.iter().map(|unit| unit.rows.len()));
+            let in_use = (dims > 3 && count <= MOST_QUANTISED_CLUSTERS)
+                .then(|| quantised.get_or_insert_with(|| QuantisedRows::new(dims, lengths)));
+            last.drift.advance(&moves);
+            let change = self.advance_cached(shard, (&without, &mut last.rows, in_use), &last.drift, workers)?;
+            last.sums = last.sums.merge(change);
+        }
+        let (sums, index) = (last.sums.clone(), shard.build_index(&self.frame, workers)?);
+        (index.last_step, index.quantised) = (Some(last), quantised);
+        Ok(sums)
     }
 
     fn merge(&self, a: ExactSums, b: ExactSums) -> ExactSums {

@@ -8,4 +8,5 @@ pub mod frame;
 pub mod input_order;
 pub mod screen;
 pub mod sphere;
+pub mod split;
 pub mod tile;

@@ -72,6 +72,30 @@ pub fn sum_lanes(lanes: Lanes) -> f64 {
     fold_lanes(lanes, |a, b| a + b)
 }
 
+/// The groups from the first to the last that hold one of a tile's `rows`, given as bits.
+#[inline(always)]
+pub fn groups_spanned(rows: u128) -> Range<usize> {
+    rows.trailing_zeros() as usize / LANES..GROUPS - rows.leading_zeros() as usize / LANES
+}
+
+/// Takes from `left`, a tile's rows as bits, the first and all that equal it in every one of `keys`.
+#[inline(always)]
+pub fn take_alike<S: Simd, const N: usize>(s: S, keys: &[Block; N], left: &mut u128) -> u128 {
+    let (first, mut bytes, mut wanted) = (left.trailing_zeros() as usize, [0; GROUPS], [s.splat(0.0); N]);
+    for (wanted, key) in wanted.iter_mut().zip(keys) {
+        *wanted = s.splat(key.rows()[first]);
+    }
+    for group in groups_spanned(*left) {
+        bytes[group] = u8::MAX;
+        for (key, &wanted) in keys.iter().zip(&wanted) {
+            bytes[group] &= s.load(&key.0[group]).equal_bits(wanted) as u8;
+        }
+    }
+    let alike = u128::from_le_bytes(bytes) & *left;
+    *left &= !alike;
+    alike
+}
+
 /// The blocks of a range of rows.
 pub fn blocks(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     rows.clone().step_by(BLOCK).map(move |start| start..rows.end.min(start + BLOCK))

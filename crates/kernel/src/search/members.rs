@@ -33,11 +33,19 @@ impl<'r> Summary<'r> {
 }
 
 /// Points lie in groups: a vector of weights, and then a vector per axis. Spare lanes have no weight.
-#[derive(Clone)]
 pub struct Members {
     vectors: Vec<Line>,
     stride: usize,
     len: usize,
+}
+
+impl Clone for Members {
+    /// A list is cloned in order to change it, so the clone has capacity to grow.
+    fn clone(&self) -> Self {
+        let mut vectors = Vec::with_capacity(self.vectors.len() * 3 / 2 + 2 * self.stride);
+        vectors.extend_from_slice(&self.vectors);
+        Self { vectors, ..*self }
+    }
 }
 
 impl Members {

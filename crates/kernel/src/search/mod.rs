@@ -1,8 +1,10 @@
-//! Seeding and local search on a summary. One request is one thread's work, and the same on every machine.
+//! Seeding and local search on a summary. The result is the same on every machine and for any number of threads.
+mod center_index;
 mod cluster;
 pub mod members;
 mod partition;
 mod seeding;
+mod settle;
 pub mod silhouette;
 mod swaps;
 
@@ -74,18 +76,22 @@ impl<'r> Computation<'r> for Search<'r> {
         }
         let mut partition = Partition::new(level, workers, &summary, &seeds[..dims]);
         while partition.count() < k && !workers.cancelled() {
-            let point = match seeds.chunks(dims).nth(partition.count()) {
-                Some(seed) => Some(seed.to_vec()),
-                None if seeding == Seeding::Farthest => partition.farthest_point(),
-                None => partition.greedy_point(k, &mut random),
+            let points = match seeds.get(partition.centers.len()..).unwrap_or_default() {
+                [] if seeding == Seeding::Farthest => partition.farthest_point().unwrap_or_default(),
+                [] => partition.greedy_points(k, &mut random),
+                // Doubling keeps each cluster's rivals few.
+                rest => rest[..rest.len().min(partition.centers.len())].to_vec(),
             };
-            partition.add_center(point.as_deref().unwrap_or(&seeds[..dims]));
+            // Where every point has a centre on it already, the first is repeated.
+            let points = if points.is_empty() { seeds[..dims].repeat(k - partition.count()) } else { points };
+            points.chunks(dims).for_each(|point| partition.add_center(point));
             partition.reassign();
+            partition.refresh_index(0);
         }
         if let Some(Effort { swaps, work }) = effort {
-            partition.settle_all();
+            partition.settle_all(settle::ROUGH);
             partition.improve(swaps, work, &mut random);
-            partition.settle_all();
+            partition.settle_all(settle::FINE);
         }
         let cost = partition.costs.iter().sum::<f64>() * summary.heaviest();
         Ok(Found { centers: partition.centers, cost })

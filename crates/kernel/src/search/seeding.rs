@@ -5,6 +5,8 @@ use crate::search::members::Summary;
 
 /// Greedy seeding would take longer than the fit itself with more trials than two, past this k.
 const MANY_CLUSTERS: usize = 2048;
+/// A round of seeding adds a centre for every so many that there are. They seldom land beside each other.
+const CENTERS_PER_SEED: usize = 16;
 
 /// `count` points, each in proportion to its weight, with no point twice while others are left.
 pub fn random_points(summary: &Summary, count: usize, random: &mut Random) -> Vec<f64> {
@@ -38,11 +40,27 @@ impl Partition<'_> {
         near.iter().map(|&(id, _)| saving(id)).sum()
     }
 
-    /// Greedy k-means++ (Arthur and Vassilvitskii): the best of a few points drawn in proportion to their cost.
-    pub fn greedy_point(&self, k: usize, random: &mut Random) -> Option<Vec<f64>> {
-        let trials = if k > MANY_CLUSTERS { 2 } else { 2 + k.ilog2() * 7 / 10 };
-        let drawn = (0..trials).filter_map(|_| self.costly_member(random.weighted(&self.costs)?, random));
-        drawn.map(|point| (self.saving(&point), point)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, point)| point)
+    /// A round of greedy k-means++ (Arthur and Vassilvitskii), towards `k` centres. Each new one is the best of a few
+    /// points drawn in proportion to their cost, and no two are from one cluster.
+    pub fn greedy_points(&self, k: usize, random: &mut Random) -> Vec<f64> {
+        let trials = if k > MANY_CLUSTERS { 2 } else { 2 + k.ilog2() as usize * 7 / 10 };
+        let count = (self.count() / CENTERS_PER_SEED).clamp(1, k - self.count());
+        let add = |sum: &mut f64, cost: &f64| {
+            *sum += cost;
+            Some(*sum)
+        };
+        let running: Vec<f64> = self.costs.iter().scan(0.0, add).collect();
+        let draws: Vec<Random> = (0..count * trials).map(|_| random.fork()).collect();
+        let draw = |mut random: Random| {
+            let wanted = random.share() * running[running.len() - 1];
+            let id = running.partition_point(|&sum| sum < wanted).min(running.len() - 1);
+            self.costly_member(id, &mut random).map(|point| (self.saving(&point), id, point))
+        };
+        let drawn = self.in_runs((&draws, 4), |some| some.iter().copied().map(draw).collect::<Vec<_>>()).concat();
+        let best = drawn.chunks(trials).filter_map(|some| some.iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0)));
+        let mut is_split = vec![false; self.count()];
+        let apart = best.filter(|(_, id, _)| !std::mem::replace(&mut is_split[*id], true));
+        apart.flat_map(|(_, _, point)| point.iter().copied()).collect()
     }
 
     /// The point that is farthest from every centre.

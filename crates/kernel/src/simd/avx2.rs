@@ -1,4 +1,4 @@
-use super::{Simd, integers::I32Pack, vector::Pack};
+use super::{LANES, Lanes, Line, Simd, integers::I32Pack, vector::Pack};
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
@@ -24,6 +24,28 @@ impl Simd for Avx2 {
         }
         // SAFETY: `self` comes only from `detect`.
         unsafe { enabled(self, work) }
+    }
+
+    #[inline(always)]
+    fn transpose(self, vectors: [Lanes; LANES]) -> [Line; LANES] {
+        // SAFETY: `self` proves the instructions, and a register is four f64 with no invalid values.
+        unsafe {
+            let before: [[__m256d; 2]; LANES] = std::mem::transmute(vectors);
+            let mut after = before;
+            // Each quarter of 4 by 4 is turned, and the two off the diagonal change places.
+            for (down, across) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                let row = 4 * down;
+                let (a, b) = (before[row][across], before[row + 1][across]);
+                let (c, d) = (before[row + 2][across], before[row + 3][across]);
+                let (ab, cd) = (_mm256_unpacklo_pd(a, b), _mm256_unpacklo_pd(c, d));
+                after[4 * across][down] = _mm256_permute2f128_pd::<0x20>(ab, cd);
+                after[4 * across + 2][down] = _mm256_permute2f128_pd::<0x31>(ab, cd);
+                let (ab, cd) = (_mm256_unpackhi_pd(a, b), _mm256_unpackhi_pd(c, d));
+                after[4 * across + 1][down] = _mm256_permute2f128_pd::<0x20>(ab, cd);
+                after[4 * across + 3][down] = _mm256_permute2f128_pd::<0x31>(ab, cd);
+            }
+            std::mem::transmute::<[[__m256d; 2]; LANES], [Line; LANES]>(after)
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! A term within [-1, 1] is cut into 46-bit digits on a fixed grid, and digits add as integers. So rows can be added
 //! in any order and grouping, and taken out again, with no rounding beyond the cut.
 use crate::rows::frame::Frame;
-use crate::rows::tile::{Block, GROUPS, sum_lanes};
+use crate::rows::tile::{Block, groups_spanned, sum_lanes};
 use crate::simd::{LANES, Lanes, Line, Simd, Vector};
 use borsh::{BorshDeserialize, BorshSerialize};
 
@@ -77,32 +77,57 @@ impl Layout {
         lines
     }
 
-    /// Sums the terms over a tile, or over its rows with one label.
+    /// Sums the terms over a tile's `rows`, given as bits.
     /// A digit is at most 2^45 and a block has 2^7 rows, so their sum fits the 53 bits of f64 exactly.
     #[inline(always)]
-    pub fn sum<S: Simd>(&self, s: S, terms: &[Block], only: Option<(&Block, f64)>, digits: &mut [i64]) {
-        let zero = s.splat(0.0);
-        let mut digits = digits.iter_mut();
-        for (term, &limbs) in terms.iter().zip(&self.limbs) {
-            let mut rest = [zero; GROUPS];
-            for (group, rest) in rest.iter_mut().enumerate() {
-                *rest = s.load(&term.0[group]);
-                if let Some((labels, label)) = only {
-                    *rest = rest.select(s.load(&labels.0[group]).equal(s.splat(label)), zero);
-                }
-            }
-            for (limb, digit) in (0..limbs).zip(&mut digits) {
-                let shift = s.splat(rounder(limb));
-                let mut totals = [zero; 2];
-                for (group, rest) in rest.iter_mut().enumerate() {
-                    let part = (*rest + shift) - shift;
-                    totals[group % 2] = totals[group % 2] + part;
-                    *rest = *rest - part;
-                }
-                let total = sum_lanes((totals[0] + totals[1]).lanes());
-                *digit = (total * power_of_two(-unit_exponent(limb as i32))) as i64;
+    pub fn sum<S: Simd>(&self, s: S, terms: &[Block], rows: u128, digits: &mut [i64]) {
+        for (term, span) in terms.iter().zip(self.starts.windows(2)) {
+            let digits = &mut digits[span[0]..span[1]];
+            match digits.len() {
+                1 => sum_term::<S, 1>(s, term, rows, &mut digits[..1]),
+                2 => sum_term::<S, 2>(s, term, rows, &mut digits[..2]),
+                3 => sum_term::<S, 3>(s, term, rows, &mut digits[..3]),
+                _ => sum_term::<S, MOST_LIMBS>(s, term, rows, digits),
             }
         }
+    }
+}
+
+/// For each byte, 1 in the lanes whose bits are set and 0 in the others.
+static LANE_FACTORS: [Line; 256] = {
+    let (mut lines, mut at) = ([Line([0.0; LANES]); 256], 0);
+    while at < 256 * LANES {
+        lines[at / LANES].0[at % LANES] = ((at / LANES) >> (at % LANES) & 1) as f64;
+        at += 1;
+    }
+    lines
+};
+
+#[inline(always)]
+fn add_cut<S: Simd>(s: S, mut rest: S::F64, totals: &mut [S::F64]) {
+    for (limb, total) in totals.iter_mut().enumerate() {
+        let part = (rest + s.splat(rounder(limb))) - s.splat(rounder(limb));
+        (*total, rest) = (*total + part, rest - part);
+    }
+}
+
+/// Rows come along a curve, so those of one cluster or cell lie in a few groups that follow each other.
+#[inline(always)]
+fn sum_term<S: Simd, const MOST: usize>(s: S, term: &Block, rows: u128, digits: &mut [i64]) {
+    let mut totals = [s.splat(0.0); MOST];
+    let totals = &mut totals[..digits.len()];
+    if rows == u128::MAX {
+        for lanes in &term.0 {
+            add_cut(s, s.load(lanes), totals);
+        }
+    } else {
+        let bytes = rows.to_le_bytes();
+        for group in groups_spanned(rows) {
+            add_cut(s, s.load(&term.0[group]) * s.load(&LANE_FACTORS[usize::from(bytes[group])].0), totals);
+        }
+    }
+    for (limb, (digit, total)) in digits.iter_mut().zip(totals).enumerate() {
+        *digit = (sum_lanes(total.lanes()) * power_of_two(-unit_exponent(limb as i32))) as i64;
     }
 }
 

@@ -1,13 +1,15 @@
 //! Sums that do not depend on order, one slot per cluster or cell.
-use crate::rows::tile::{BLOCK, Block, GROUPS};
-use crate::simd::{LANES, Level, Line, Simd, Vector};
 use crate::sums::digits::{Layout, LineCuts, MOST_LIMBS, balance, cut_digit, power_of_two, unit_exponent};
+use crate::rows::tile::{BLOCK, Block, GROUPS, groups_spanned, take_alike};
+use crate::simd::{LANES, Level, Line, Simd};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// A row adds at most 2^45 to a digit. Two slots of 2^16 rows and a unit's 2^14 come to under 2^63, so slots can merge.
 const ROWS_BETWEEN_CARRIES: i64 = 1 << 16;
-/// With more owners than this in a tile, adding row by row beats one masked sum per owner.
-const FEW_OWNERS: usize = 5;
+/// With more labels than this in a tile, or where their rows span more groups in all, adding row by row is faster than
+/// one masked sum for each.
+const FEW_LABELS: usize = 6;
+const FEW_GROUPS: usize = 32;
 
 /// A slot for each row of a tile.
 pub type Slots = [u32; BLOCK];
@@ -99,42 +101,65 @@ impl ExactSums {
         self.update(slot, rows, |words| words.iter_mut().zip(digits).for_each(|(word, digit)| *word += digit));
     }
 
-    /// Adds a whole tile to one slot.
-    pub fn add_tile(&mut self, level: Level, terms: &[Block], slot: usize) {
-        self.add_masked(level, terms, None, slot);
+    #[inline(always)]
+    pub fn subtract_digits(&mut self, slot: usize, digits: &[i64], rows: usize) {
+        self.update(slot, rows, |words| words.iter_mut().zip(digits).for_each(|(word, digit)| *word -= digit));
     }
 
-    fn add_masked(&mut self, level: Level, terms: &[Block], labels: Option<&Block>, slot: usize) {
+    /// Adds a whole tile to one slot.
+    pub fn add_tile(&mut self, level: Level, terms: &[Block], slot: usize) {
+        self.add_rows(level, terms, u128::MAX, slot);
+    }
+
+    /// Leaves the digits that it added in `scratch`.
+    fn add_rows(&mut self, level: Level, terms: &[Block], rows: u128, slot: usize) {
         let mut digits = std::mem::take(&mut self.scratch);
         digits.resize(self.layout.digits(), 0);
-        match labels {
-            None => with_simd!(level, |s| self.layout.sum(s, terms, None, &mut digits)),
-            Some(labels) => {
-                with_simd!(level, |s| self.layout.sum(s, terms, Some((labels, slot as f64)), &mut digits))
-            }
-        }
+        with_simd!(level, |s| self.layout.sum(s, terms, rows, &mut digits));
         self.add_digits(slot, &digits, BLOCK);
         self.scratch = digits;
     }
 
-    /// Adds each row of a tile to the slot that its label names.
-    /// `total`, the digits of the whole tile, spares one sum where it is known, and is used up.
-    pub fn add_labelled(&mut self, level: Level, terms: &[Block], labels: &Block, total: Option<&mut [i64]>) {
-        match (with_simd!(level, |s| few_owners(s, labels)), total) {
-            (Some((owners, count)), Some(rest)) => {
-                for &owner in &owners[1..count] {
-                    self.add_masked(level, terms, Some(labels), owner);
-                    rest.iter_mut().zip(&self.scratch).for_each(|(rest, taken)| *rest -= taken);
+    /// Adds each set of a tile's rows, given as bits, to its slot. Rows in no set must have no terms.
+    /// `total`, the digits of the whole tile, spares the largest sum where it is known.
+    pub fn add_sets(&mut self, level: Level, terms: &[Block], sets: &[(u32, u128)], total: Option<&[i64]>) {
+        let span = |at: usize| groups_spanned(sets[at].1).len();
+        let Some(widest) = (0..sets.len()).max_by_key(|&at| span(at)) else { return };
+        let summed = (0..sets.len()).filter(|&at| total.is_none() || at != widest);
+        if sets.len() > FEW_LABELS || summed.clone().map(span).sum::<usize>() > FEW_GROUPS {
+            let mut slots = [sets[widest].0; BLOCK];
+            for (_, &(slot, mut rows)) in sets.iter().enumerate().filter(|&(at, _)| at != widest) {
+                while rows != 0 {
+                    slots[rows.trailing_zeros() as usize] = slot;
+                    rows &= rows - 1;
                 }
-                self.add_digits(owners[0], rest, BLOCK);
             }
-            (Some(([only, ..], 1)), None) => self.add_tile(level, terms, only),
-            (Some((owners, count)), None) => {
-                owners[..count].iter().for_each(|&owner| self.add_masked(level, terms, Some(labels), owner));
+            return self.accumulate(level, terms, u128::MAX, &slots, None);
+        }
+        for at in summed {
+            self.add_rows(level, terms, sets[at].1, sets[at].0 as usize);
+            if total.is_some() {
+                let digits = std::mem::take(&mut self.scratch);
+                self.subtract_digits(sets[widest].0 as usize, &digits, BLOCK);
+                self.scratch = digits;
             }
-            (None, _) => {
-                self.accumulate(level, terms, u128::MAX, &with_simd!(level, |_| labels.integers()), None);
-            }
+        }
+        if let Some(total) = total {
+            self.add_digits(sets[widest].0 as usize, total, BLOCK);
+        }
+    }
+
+    /// Adds each row of a tile to the slot that its label names. `total` is as for `add_sets`.
+    pub fn add_labelled(&mut self, level: Level, terms: &[Block], labels: &Block, total: Option<&[i64]>) {
+        let (mut sets, mut count, mut left) = ([(0, 0); FEW_LABELS], 0, u128::MAX);
+        with_simd!(level, |s| while left != 0 && count < FEW_LABELS {
+            let label = labels.rows()[left.trailing_zeros() as usize] as u32;
+            sets[count] = (label, take_alike(s, std::array::from_ref(labels), &mut left));
+            count += 1;
+        });
+        match left {
+            0 => self.add_sets(level, terms, &sets[..count], total),
+            _ => self.accumulate(level, terms, u128::MAX, &with_simd!(level, |_| labels.integers()), None),
         }
     }
 
@@ -148,15 +173,14 @@ impl ExactSums {
             None => with_simd!(level, |s| self.accumulate_with(s, terms, rows, to, None)),
             Some(from) => with_simd!(level, |s| self.accumulate_with(s, terms, rows, to, Some(from))),
         }
-        let (lines_apart, mut most) = (self.layout.lines(), 0);
-        let slots = std::iter::once(to).chain(from).flatten();
-        for &slot in slots.clone() {
-            let count = &mut self.lines[(slot as usize + 1) * lines_apart - 1].0[LANES - 1];
-            *count += 1;
-            most = most.max(*count);
-        }
-        if most > ROWS_BETWEEN_CARRIES {
-            slots.for_each(|&slot| self.update(slot as usize, 0, |_| ()));
+        // The rows are counted afterwards, which keeps carries out of the loop above.
+        for group in (0..GROUPS).filter(|group| (rows >> (group * LANES)) as u8 != 0) {
+            for slots in std::iter::once(to).chain(from).map(|slots| &slots.as_chunks::<LANES>().0[group]) {
+                match slots.iter().all(|&slot| slot == slots[0]) {
+                    true => self.update(slots[0] as usize, LANES, |_| ()),
+                    false => slots.iter().for_each(|&slot| self.update(slot as usize, 1, |_| ())),
+                }
+            }
         }
     }
 
@@ -234,22 +258,4 @@ impl ExactSums {
         let remainder = (-rough).mul_add(weight, sum) + (sum_low - rough * weight_low);
         rough + remainder / weight
     }
-}
-
-/// The distinct labels of a tile and their number, unless there are many.
-#[inline(always)]
-fn few_owners<S: Simd>(s: S, labels: &Block) -> Option<([usize; FEW_OWNERS], usize)> {
-    let mut owners = [0; FEW_OWNERS];
-    let mut left = u128::MAX;
-    for count in 1..=FEW_OWNERS {
-        let label = labels.rows()[left.trailing_zeros() as usize];
-        owners[count - 1] = label as usize;
-        for (group, lanes) in labels.0.iter().enumerate() {
-            left &= !(u128::from(s.load(lanes).equal_bits(s.splat(label))) << (group * LANES));
-        }
-        if left == 0 {
-            return Some((owners, count));
-        }
-    }
-    None
 }
