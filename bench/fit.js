@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { benchPackage, converted, generated, WIDE_COLUMNS } from './datasets.js';
-import { FOLDER, figure, geocluster, peer, printTable, times, verdict } from './harness.js';
+import { FOLDER, figure, geocluster, peer, printTable, SCALE, times, verdict } from './harness.js';
 
 const ITERATIONS = 30;
 const PEER_LIMIT_SECONDS = 90;
@@ -17,7 +17,7 @@ const SCANS = [
   { peer: 'mlpack', setting: 'hamerly' },
 ];
 
-/** @typedef {{ title: string, input: string, positions: boolean, k: number, targets?: [number, number] }} Work */
+/** @typedef {{ title: string, input: string, positions: boolean, k: number, targets?: [number, number], peers?: typeof TREES }} Work */
 
 /** Saves k seeded random points as a model, and gives the flags that start from it. @param {string[]} data @param {number} k */
 export function sharedStart(data, k) {
@@ -31,7 +31,7 @@ export function sharedStart(data, k) {
 }
 
 /** @param {Work} work */
-function compare({ title, input, positions, k, targets }) {
+function compare({ title, input, positions, k, targets, peers }) {
   const { start, args } = sharedStart(positions ? [converted(input)] : [input, '--columns', WIDE_COLUMNS.join()], k);
   const ours = geocluster(args);
   // The peers do chord arithmetic, so that is the run whose centres and cost must equal theirs.
@@ -49,7 +49,7 @@ function compare({ title, input, positions, k, targets }) {
     ...(positions ? [ownRow('chord', alike)] : []),
     ownRow('WASM', geocluster([...args, '--backend', 'wasm'])),
   ];
-  for (const method of positions ? [...SCANS, ...TREES] : SCANS) {
+  for (const method of peers ?? (positions ? [...SCANS, ...TREES] : SCANS)) {
     const found = peer({ ...method, input, positions, ks: [k], start, iterations: ITERATIONS }, PEER_LIMIT_SECONDS);
     const name = [method.peer, found?.version, method.setting].filter(Boolean).join(' ');
     if (!found) {
@@ -113,15 +113,25 @@ async function compareWithJavaScript() {
 }
 
 export async function run() {
-  const world = { title: '10 million world points', input: generated('world', 1e7, 'csv'), positions: true };
-  const wide = { title: '2 million rows of 13 columns', input: generated('wide', 2e6, 'arrow'), positions: false };
+  const rows = (/** @type {number} */ count) => Math.round(count * SCALE);
+  const named = (/** @type {number} */ count, /** @type {string} */ what) =>
+    `${rows(count).toLocaleString('en')} ${what}`;
+  const world = { title: named(1e7, 'world points'), input: generated('world', rows(1e7), 'csv'), positions: true };
+  const wide = {
+    title: named(2e6, 'rows of 13 columns'),
+    input: generated('wide', rows(2e6), 'arrow'),
+    positions: false,
+  };
   compare({ ...world, k: 6, targets: [20, 5] });
   compare({ ...world, k: 100, targets: [60, 10] });
-  compare({ ...wide, k: 10, targets: [5, 1.5] });
-  compare({ ...wide, k: 25, targets: [5, 1.5] });
+  // At these k a peer that scans takes minutes, so only trees are run, and on fewer rows.
+  const fewer = { title: named(1e6, 'world points'), input: generated('world', rows(1e6), 'csv'), positions: true };
+  for (const k of [1000, 10_000]) compare({ ...fewer, k, peers: TREES });
+  compare({ ...wide, k: 10, targets: [6, 1.5] });
+  compare({ ...wide, k: 25, targets: [6, 1.5] });
   compare({
-    title: '3 million real flights at their airports',
-    input: generated('flights', 3e6, 'csv'),
+    title: named(3e6, 'real flights at their airports'),
+    input: generated('flights', rows(3e6), 'csv'),
     positions: true,
     k: 25,
   });

@@ -4,6 +4,7 @@ import { findOnPath, SetupError, whenRunDirectly } from '../bin/setup/programs.j
 
 const SUITES = [
   'fit',
+  'defaults',
   'load',
   'write',
   'cores',

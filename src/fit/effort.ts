@@ -59,9 +59,8 @@ function planLocal({ k, rows }: Problem, points: number): SearchPlan {
 /** Over more axes a swap scans nearly every point, so the work is counted in passes over the summary. */
 function planWide({ k, dims, rows }: Problem, points: number): SearchPlan {
   const pass = (points / 8) * k * (dims + 1);
-  const T = (name: string, value: number): number => Number(process.env[name] ?? value);
   if (points === rows && rows <= 10_000) {
-    return { chains: T('CH', 2), first: { swaps: 8 + k, work: Math.ceil(Math.max(T('WK', 2e6), T('PS', 10) * pass)) } };
+    return { chains: 2, first: { swaps: 8 + k, work: Math.ceil(Math.max(2e6, 10 * pass)) } };
   }
   return { chains: 4, first: { swaps: 8 + k, work: 3e7 }, final: k <= 8 ? undefined : { swaps: 6 * k, work: 2e8 } };
 }

@@ -19,7 +19,7 @@ export async function planGroups(
   const fitted: Fitted[] = [];
   const small: number[] = [];
   for (const [group, key] of keys.entries()) {
-    await parts.with(group, async (space, rows) => {
+    await parts.with(group, async ({ space, rows }) => {
       if (!space || !(await planning.suits(space, settings))) return void small.push(group);
       const fit = await planning.fit(space, rows.batches, settings, fitted.at(-1)?.fit.clusters).catch((error) => {
         throw error instanceof LimitError ? new LimitError(`In group ${key}: ${error.message}`) : error;

@@ -2,8 +2,8 @@
 pub mod borders;
 pub mod bounds;
 pub mod cached_labels;
-pub mod category_step;
 pub mod candidates;
+pub mod category_step;
 pub mod centers;
 pub mod filter;
 pub mod prefilter;

@@ -1,7 +1,7 @@
 //! Sums that do not depend on order, one slot per cluster or cell.
-use crate::sums::digits::{Layout, LineCuts, MOST_LIMBS, balance, cut_digit, power_of_two, unit_exponent};
 use crate::rows::tile::{BLOCK, Block, GROUPS, groups_spanned, take_alike};
 use crate::simd::{LANES, Level, Line, Simd};
+use crate::sums::digits::{Layout, LineCuts, MOST_LIMBS, balance, cut_digit, power_of_two, unit_exponent};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// A row adds at most 2^45 to a digit. Two slots of 2^16 rows and a unit's 2^14 come to under 2^63, so slots can merge.
