@@ -72,6 +72,10 @@ export function liesAmongTowns(points: readonly LatLon[]): boolean {
   return places.length > 0 && fewAre(places, 0.3, (place) => kmToTown(place) > NEAR_KM);
 }
 
+/** Whether enough of the positions lie in towns or villages that no other reading is worth trying. */
+export const isSettledCountry = (points: readonly LatLon[]): boolean =>
+  !fewAre(placesOf(points), 0.2, (place) => kmToTown(place) <= 3 * VILLAGE_KM);
+
 /** A rank test: by chance, a place is nearer to a town than half of the spots round it. */
 function areNearerThanChance(points: readonly LatLon[]): boolean {
   const places = placesOf(points, APART_DEGREES, MOST_WITNESSES);
@@ -87,9 +91,8 @@ function areNearerThanChance(points: readonly LatLon[]): boolean {
 /** How strongly the towns speak for `other` and against `asRead`, two readings of the same rows. */
 export function compareWithTowns(asRead: readonly LatLon[], other: readonly LatLon[]): Strength {
   if (other.filter(isOnGlobe).length < asRead.filter(isOnGlobe).length) return 'none';
+  if (isSettledCountry(asRead) || !liesAmongTowns(other)) return 'none';
   const [here, there] = [placesOf(asRead), placesOf(other)];
-  const isInVillage = (place: LatLon): boolean => kmToTown(place) <= 3 * VILLAGE_KM;
-  if (!fewAre(here, 0.2, isInVillage) || !liesAmongTowns(other)) return 'none';
   const towns = townsHolding(there);
   const names = new Set(towns.map(({ name }) => name));
   const isUnlikelyChance = names.size >= 5 || towns.some(({ population }) => population >= CITY_PEOPLE);

@@ -2,7 +2,8 @@
 import { quote } from '../../text/wording.js';
 import type { Candidates, Pair } from './candidates.js';
 import { evidenceFor } from './evidence.js';
-import type { LatLon } from './geography.js';
+import { isSettledCountry, type LatLon } from './geography.js';
+import { suggestsZip } from './position-names.js';
 
 const DEGREES = 180 / Math.PI;
 
@@ -20,6 +21,7 @@ export function omissionWarning(candidates: Candidates, pair: Pair): string | un
   const { name, fields, named } = candidates.table;
   const points = candidates.points(pair);
   if (!named || new Set(points.map(([lat]) => lat)).size < LEAST_PLACES) return undefined;
+  if (!fields.some(({ name }) => suggestsZip(name)) && isSettledCountry(points)) return undefined;
   for (const { what, factors, marks } of OMISSIONS) {
     const other = points.map(([lat, lon]): LatLon => [lat * factors[0], lon * factors[1]]);
     const isPossible = (point: LatLon): boolean =>

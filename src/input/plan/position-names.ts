@@ -2,16 +2,44 @@
 
 type Axis = 'lat' | 'lon';
 
+const isAscii = (text: string): boolean => !/[^ -~]/.test(text);
+
 /** The name as words: without accents, in lower case, split at signs, digits and camelCase humps. */
 export function wordsOf(name: string): string[] {
+  // Patterns for all scripts take milliseconds to compile, which most inputs need not wait for.
+  if (isAscii(name))
+    return (
+      name
+        .replace(/([a-z])([A-Z])|([A-Z])([A-Z][a-z]{2})/g, '$1$3 $2$4')
+        .toLowerCase()
+        .match(/[a-z]+|\d+/g) ?? []
+    );
   const plain = name.normalize('NFKD').replace(/\p{M}/gu, '').normalize('NFC');
   const spaced = plain.replace(/(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})/gu, '$1$3 $2$4').toLowerCase();
   return spaced.match(/\p{L}+|\p{N}+/gu) ?? [];
 }
 
-const wordSet = (words: string): Set<string> => new Set(wordsOf(words));
+type WordSet = Pick<Set<string>, 'has'>;
 
-const AXIS_WORDS: Record<Axis, Set<string>> = {
+/** The words are in lower case. Those of other scripts are prepared only when one is asked for. */
+function wordSet(words: string): WordSet {
+  const latin = new Set(
+    words
+      .normalize('NFKD')
+      .replace(/[\u0300-\u036f]/g, '')
+      .split(/\s+/),
+  );
+  let all: Set<string> | undefined;
+  return {
+    has(word) {
+      if (isAscii(word)) return latin.has(word);
+      all ??= new Set(wordsOf(words));
+      return all.has(word);
+    },
+  };
+}
+
+const AXIS_WORDS: Record<Axis, WordSet> = {
   lat: wordSet(`lat lats lati latitude latitudes lattitude latitide latitute latitud latitudine latitudo latituda
     breitengrad breite breedtegraad breedte breddegrad bredde breiddargráða leveysaste leveyspiiri szerokość šířka šírka
     širina szélesség enlem lintang platuma platums laius laiuskraad vĩ широта ширина πλάτος 纬度 緯度 北纬 北緯 위도 ละติจูด अक्षांश العرض רוחב`),
@@ -25,13 +53,13 @@ const AXIS_WORDS: Record<Axis, Set<string>> = {
 const WIDTHS = wordSet(
   'breite breedte bredde szerokość šířka šírka širina szélesség platums laius ширина πλάτος العرض רוחב',
 );
-const GRID_WORDS: Record<Axis, Set<string>> = {
+const GRID_WORDS: Record<Axis, WordSet> = {
   lat: wordSet('y northing northings ycoord ycoordinate hochwert nordwert'),
   lon: wordSet('x easting eastings xcoord xcoordinate rechtswert ostwert'),
 };
 
 /** These name an axis only beside words that speak of coordinates, or alone. */
-const COMPASS_WORDS: Record<Axis, Set<string>> = {
+const COMPASS_WORDS: Record<Axis, WordSet> = {
   lat: wordSet('n north nord norte noord'),
   lon: wordSet('e east ost est este leste oost'),
 };

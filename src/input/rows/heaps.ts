@@ -6,7 +6,7 @@ import type { Plan } from '../plan/plan.js';
 import type { RowStatus } from './status.js';
 
 /** Parsed rows are at hand, while each row taken from a mapped file may cost a page fault. */
-const SAMPLE_SIZE = { parsed: 16_384, mapped: 2048 };
+const SAMPLE_SIZE = { parsed: 4096, mapped: 2048 };
 const ROWS_FOR_MIDDLE = 200;
 const MOST_HEAPS = 3;
 const LEAST_GAP_KM = 200;

@@ -44,6 +44,7 @@ function score(table: SampleTable): number {
   const all = uncommented(table);
   const fitting = all.filter((record) => record.count === width);
   if (fitting.length === 0) return 0;
+  if (delimiter === '' && /[,;|\t]/.test(table.line(fitting[0]).replace(/".*"/, '').replace(SRID, ''))) return 0.5;
   const first = all.indexOf(fitting[0]);
   const evenness = fitting.length / (all.length - first);
   const kindsOf = (record: SampleRecord): string[] => table.cells(record).slice(0, JUDGED_CELLS).map(kindOf);
@@ -56,8 +57,7 @@ function score(table: SampleTable): number {
   const hasHeader = !kindsOf(fitting[0]).includes('value');
   // Any text is even as one column, and prose has spaces, so these two must show values.
   const [top] = table.cells(fitting[0]);
-  const unquoted = (): string => table.line(fitting[0]).replace(/".*"/, '').replace(SRID, '');
-  if (delimiter === '' && (valueShare < 0.6 || /[,;|\t]/.test(unquoted()))) return 0.5;
+  if (delimiter === '' && valueShare < 0.6) return 0.5;
   const doubt = delimiter === ' ' ? 0.6 * (1 - valueShare) : delimiter === '' && top.trim().includes(' ') ? 0.7 : 0;
   return 2 * evenness + valueShare + (hasHeader ? 0.3 : 0) - doubt - first / all.length;
 }

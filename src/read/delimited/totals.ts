@@ -10,8 +10,8 @@ const LABEL = new RegExp(`^\\s*(?:${WORDS.replaceAll('\n', '')})\\s*:?\\s*$`, 'i
 
 /** Also as part of a label, and words that mean a total only where the figures add up. */
 const HINT = new RegExp(
-  `(?<!\\p{L})(?:${WORDS.replaceAll('\n', '')}|alle?|overall|tous|toutes|ensemble|tod[oa]s|tutt[ie]|kaikki|kokku|все|Σ|全[国國体部]|전체)(?!\\p{L})`,
-  'iu',
+  `(?<![a-zà-žа-я])(?:${WORDS.replaceAll('\n', '')}|alle?|overall|tous|toutes|ensemble|tod[oa]s|tutt[ie]|kaikki|kokku|все|^Σ$|全[国國体部]|전체)(?![a-zà-žа-я])`,
+  'i',
 );
 /** Totals, averages and footnotes take up no more rows than this under a table. */
 export const MOST_TRAILING_ROWS = 12;

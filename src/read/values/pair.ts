@@ -42,11 +42,12 @@ function isoDegrees([sign, degrees, minutes, seconds, fraction = '']: string[]):
 
 /** The forms that say themselves which number is the latitude. */
 function inFixedOrder(text: string): Position | undefined {
-  const iso = ISO_6709.exec(text);
+  const iso = /^[-+][\d.]+[-+]/.test(text) && ISO_6709.exec(text);
   if (iso) return [isoDegrees(iso.slice(1, 6)), isoDegrees(iso.slice(6))];
-  const match = GEO_URI.exec(text) ?? SOCRATA_LOCATION.exec(text);
+  // Each pattern costs its compilation, so a glance comes first.
+  const match = text.startsWith('[') ? SOCRATA_LOCATION.exec(text) : /^geo/i.test(text) && GEO_URI.exec(text);
   if (match) return [Number(match[1]), Number(match[2])];
-  if (!/[:=]/.test(text)) return undefined;
+  if (!/lat|'Point'/i.test(text)) return undefined;
   const printed = PYTHON_POINT.exec(text);
   if (printed) return [Number(printed[2]), Number(printed[1])];
   const [lats, lons] = LABELLED.map((pattern) => [...text.matchAll(pattern)]);

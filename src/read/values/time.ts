@@ -8,8 +8,9 @@ export type DateOrder = 'dmy' | 'mdy';
 const YEAR_FIRST = /^(\d{4})([-/.])(\d\d?)(?:\2(\d\d?))?(?![\d/])/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
-const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[- /]?(\p{L}{3,})\.?,?[- /]?(\d{4}|\d\d)(?!\d)/iu;
-const NAME_THEN_DAY = /^(\p{L}{3,})\.?[- ](\d\d?)(?:st|nd|rd|th)?(?:, ?|[- ])(\d{4})(?!\d)/iu;
+// Latin letters are spelled out, since a pattern with \p{L} takes milliseconds to compile.
+const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[- /]?([a-zà-ž]{3,})\.?,?[- /]?(\d{4}|\d\d)(?!\d)/i;
+const NAME_THEN_DAY = /^([a-zà-ž]{3,})\.?[- ](\d\d?)(?:st|nd|rd|th)?(?:, ?|[- ])(\d{4})(?!\d)/i;
 const CJK = /^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]/;
 const PACKED =
   /^((?:1[89]|2[01])\d\d)(\d\d)(?:(\d\d)(?:[T_ -]?(\d\d)(?:(\d\d)(\d\d(?:\.\d+|\d{3})?)?)?(Z|[-+]\d{4})?)?)?$/i;
