@@ -52,19 +52,25 @@ export function traitsText(report: Findings, cluster: ViewCluster, view: View): 
   return striking.slice(0, 2).map(phrase).join(', ') || 'near the mean';
 }
 
+/** A landmark is only near the centre, unless it is the place too or comes with its distance. */
+function townOf({ landmark, place }: ViewCluster): string | undefined {
+  if (!landmark || place?.startsWith(landmark)) return place;
+  return /^\d+ km /.test(landmark) ? landmark : `near ${landmark}`;
+}
+
 /** A site's name, a town, or what most sets the cluster apart. */
 export function nameOf(report: Findings, cluster: ViewCluster, view: View): string {
-  const name = cluster.site?.name || cluster.landmark || cluster.place;
+  const name = cluster.site?.name || townOf(cluster);
   if (name) return name;
   if (!view.overlapping) return centerText(report, cluster, view);
   return report.spread ? traitsText(report, cluster, view) : `Cluster ${cluster.id}`;
 }
 
-/** For a map: "Lakewood" of "Lakewood, NJ 08701", and "near Hilo" of "60 km SW of Hilo, HI" or of a landmark. */
-export function shortName({ site, landmark, place }: ViewCluster): string | undefined {
-  if (site?.name) return shorten(site.name, 28);
-  const [, km, bearing, town] = (landmark ?? place)?.match(/^(?:([\d,]+) km (\w+) of )?([^,]*)/) ?? [];
-  if (!km) return landmark && !place?.startsWith(`${town},`) ? `near ${town}` : town;
+/** For a map: "Lakewood" of "Lakewood, NJ 08701", and "near Hilo" of "60 km SW of Hilo, HI". */
+export function shortName(cluster: ViewCluster): string | undefined {
+  if (cluster.site?.name) return shorten(cluster.site.name, 28);
+  const [, km, bearing, town] = townOf(cluster)?.match(/^(?:([\d,]+) km (\w+) of )?([^,]*)/) ?? [];
+  if (!km) return town;
   const distance = Number(km.replaceAll(',', ''));
   return distance <= 100 ? `near ${town}` : `${distance > 400 ? `${km} km ` : ''}${bearing} of ${town}`;
 }
