@@ -46,3 +46,23 @@ test('subclusters stand under their cluster', async () => {
   );
   expect(text.match(/^ *[\d.]+/gm)).toEqual(['0', '  0.0', '  0.1', '1', '  1.0']);
 });
+
+test('a position has its attributes in their own units, and its commonest values with their shares', async () => {
+  const rows = [
+    '48.85,2.35,1000,AA',
+    '48.85,2.35,1000,AA',
+    '48.85,2.35,1000,',
+    '48.85,2.35,1000,AA',
+    '40.71,-74.01,20,UA',
+  ];
+  const file = write('flights.csv', `lat,lon,miles,carrier\n${rows.join('\n')}\n`);
+  const text = describeClusters(await kmeans(file, { k: 2, with: 'miles', categories: 'carrier' }));
+  expect(text).toMatch(/^0 +48\.8500 +2\.3500 +1,000 +4 .* Paris, France +AA 75%, \(empty\) 25% /m);
+});
+
+test('the landmark has a column only where some cluster is wide', async () => {
+  const tableOf = async (spread) =>
+    describeClusters(await kmeans({ lat: [49.3 - spread, 49.3 + spread], lon: [1.6, 1.6] }, { k: 1 }));
+  expect(await tableOf(5)).toMatch(/ landmark +place\n.* Paris, France +Étrépagny, France\n/);
+  expect(await tableOf(0.1)).not.toContain('landmark');
+});

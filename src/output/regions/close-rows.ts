@@ -25,6 +25,8 @@ interface Band {
 const CLEARANCE = 1e-9;
 /** A row this near a corner or a border counts as on it. */
 const TOUCHING = 1e-8;
+/** Owners are asked for this far from a corner, which is well clear of its rounding. */
+const PROBE = 1e-6;
 const IN_BAND = -1;
 const NEAR_PIXELS = 0.5;
 
@@ -149,6 +151,18 @@ export class CloseRows {
     if (owner !== label) this.#doubtful.add(this.#spotAt(lon, lat, label));
   }
 
+  /** Where a corner on a spot goes: back from the cell of its rows or, if they went to several, onto the spot. */
+  #cornerBeside({ point: [lon, lat], labels }: Spot): Point {
+    const around = Array.from(
+      { length: 32 },
+      (_, at): Point => [Math.cos((at * Math.PI) / 16), Math.sin((at * Math.PI) / 16)],
+    );
+    const isOwn = ([x, y]: Point): boolean => this.cells.owners.at([lon + PROBE * x, lat + PROBE * y]) === labels[0];
+    const [x, y] = around.filter(isOwn).reduce((sum, way) => [sum[0] + way[0], sum[1] + way[1]], [0, 0]);
+    const step = labels.length === 1 ? CLEARANCE / Math.max(1, Math.hypot(x, y)) : 0;
+    return [lon - step * x, lat - step * y];
+  }
+
   /** Adds the vertices. Returns the spots that may still lie outside a cell of theirs. */
   pin(): Spot[] {
     const added = new Map<Line, Vertex[]>();
@@ -163,11 +177,8 @@ export class CloseRows {
           // The vertex gives way. It may be a corner, which every line that ends there must follow.
           const inner = touched !== band.line.vertices[0] && touched !== band.line.vertices.at(-1);
           const [left, right] = band.line.between.map((side) => spot.labels.includes(side));
-          const aside = inner && left !== right;
-          moved.set(
-            `${touched.point}`,
-            aside ? band.chord.shifted(spot.point, left ? -CLEARANCE : CLEARANCE) : spot.point,
-          );
+          const aside = left !== right ? band.chord.shifted(spot.point, left ? -CLEARANCE : CLEARANCE) : spot.point;
+          moved.set(`${touched.point}`, inner ? aside : this.#cornerBeside(spot));
           continue;
         }
         const vertex = vertexBeside(band, spot);

@@ -4,13 +4,24 @@ import type { Point } from '../../borders/vector.js';
 import type { Spot } from './close-rows.js';
 import { crosses, type Polygon, type Ring, sideOfPolygon } from './rings.js';
 
-/** The lengths that are tried for a speck, in degrees: a centimetre, then less. */
-const LENGTHS = [1e-7, 1e-9];
+/** The lengths that are tried for a speck, in degrees: a millimetre, then less. */
+const LENGTHS = [1e-8, 1e-10];
 
-function wedge([x, y]: Point, angle: number, spread: number, length: number): Ring {
-  const toward = (turn: number, by: number): Point => [x + by * Math.cos(turn), y + by * Math.sin(turn)];
-  const tip: Point = [x, y];
-  return [tip, toward(angle - spread, length), toward(angle + spread, length), tip];
+/**
+ * Triangles to try. One that holds the position will do if all its rows went to one cluster. Otherwise each cluster's
+ * speck can only touch it.
+ */
+function* specksAt({ point: [x, y], labels }: Spot): Iterable<Ring> {
+  const directions = 4 * labels.length + 4;
+  const closed = (...corners: Point[]): Ring => [...corners, corners[0]];
+  for (const length of LENGTHS) {
+    const toward = (angle: number): Point => [x + length * Math.cos(angle), y + length * Math.sin(angle)];
+    if (labels.length === 1) yield closed(toward(0), toward((2 * Math.PI) / 3), toward((4 * Math.PI) / 3));
+    for (let direction = 0; direction < directions; direction++) {
+      const angle = (2 * Math.PI * (direction + 0.3)) / directions;
+      yield closed([x, y], toward(angle - 2 / directions), toward(angle + 2 / directions));
+    }
+  }
 }
 
 function holds(polygon: Polygon, speck: Ring): boolean {
@@ -24,19 +35,14 @@ function holds(polygon: Polygon, speck: Ring): boolean {
 export function addEnclaves(regions: Polygon[][], spots: readonly Spot[], ownerAt: (point: Point) => number): number {
   const covers = (label: number, point: Point): boolean =>
     regions[label].some((polygon) => sideOfPolygon(polygon, point) >= 0);
-  const carve = ({ point, labels }: Spot, label: number): boolean => {
-    const directions = 4 * labels.length + 4;
-    // The speck only touches the position, since rows of the cell round it may lie there too.
-    for (const length of LENGTHS) {
-      for (let direction = 0; direction < directions; direction++) {
-        const speck = wedge(point, (2 * Math.PI * (direction + 0.3)) / directions, 2 / directions, length);
-        const owner = ownerAt(speck[1]);
-        const host = owner === label ? undefined : regions[owner].find((polygon) => holds(polygon, speck));
-        if (!host) continue;
-        host.push(speck.toReversed());
-        regions[label].push([speck]);
-        return true;
-      }
+  const carve = (spot: Spot, label: number): boolean => {
+    for (const speck of specksAt(spot)) {
+      const owner = ownerAt(speck[1]);
+      const host = owner === label ? undefined : regions[owner].find((polygon) => holds(polygon, speck));
+      if (!host) continue;
+      host.push(speck.toReversed());
+      regions[label].push([speck]);
+      return true;
     }
     return false;
   };

@@ -22,8 +22,7 @@ async function faultsOf(make, variants) {
     for (const options of variants) {
       const made = await make(path(`${cases.length}.geojson`), pointsOf(600, cases.length + 1), options);
       const name = `${place} ${JSON.stringify(options)}`;
-      const touching = options.strayEvery !== undefined;
-      cases.push({ ...made, name, tiles: options.regionShape !== 'hull', touching });
+      cases.push({ ...made, name, tiles: options.regionShape !== 'hull' });
     }
   }
   return check(cases);
@@ -45,6 +44,22 @@ describeIf(python, `run \`node bin/setup/python.js ${REQUIREMENTS}\` to get GeoP
       const limits = [{ k: 2 }, { k: 25 }, { k: 25, pull: 2 }, { k: 12, radii: 2 }, { k: 12, strayEvery: 97 }];
       const variants = each('distance', ['great-circle', 'euclidean'], each('power', [1, 2], limits));
       expect(await faultsOf(priced, variants)).toEqual({});
+    });
+
+    test('cells of fits with limits, where rows at one position may part', async () => {
+      const heaps = (points) => points.flatMap((point, at) => Array(1 + (at % 40)).fill(point));
+      const limits = [{ balance: true }, { balance: true, minimize: 'distance' }, { balance: true, sites: 'rows' }];
+      const cases = [];
+      for (const place of ['a country', 'the antimeridian', 'the north pole', 'a lattice']) {
+        for (const options of limits) {
+          for (const touching of [false, true]) {
+            const points = touching ? heaps(PLACES[place](60, 2)) : PLACES[place](600, 2);
+            const made = await fitted(path(`limits-${cases.length}.geojson`), points, { k: 7, ...options });
+            cases.push({ ...made, name: `${place} ${JSON.stringify(options)} ${touching}`, tiles: true, touching });
+          }
+        }
+      }
+      expect(check(cases)).toEqual({});
     });
 
     test('10,000 cells', async () => {

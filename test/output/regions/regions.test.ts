@@ -42,13 +42,16 @@ test.each([
   expectOwnRegionAlone(await priced(regions, PLACES[place](600, 2), { k: 12, ...options }));
 });
 
-test('a row that load limits moved gets a speck of its own region', async () => {
-  const { features, points, labels } = await priced(regions, PLACES['a country'](200, 3), {
-    k: 4,
-    power: 2,
-    strayEvery: 150,
-  });
-  for (const row of [0, 150]) expect(polygonsOf(features[labels[row]]).flat(2)).toContainEqual(points[row]);
+test('a row that load limits moved lies in a speck of its own region', async () => {
+  expectOwnRegionAlone(await priced(regions, PLACES['a country'](200, 3), { k: 4, power: 2, strayEvery: 50 }));
+});
+
+test('rows on a border, and on the corner of four cells, lie in their own cell alone', async () => {
+  const init = write('square.csv', 'lat,lon\n1,1\n-1,1\n1,-1\n-1,-1\n');
+  const points = [-1, 0, 1].flatMap((lon) => [-1, 0, 1].map((lat) => [lon, lat]));
+  for (const distance of ['great-circle', 'euclidean']) {
+    expectOwnRegionAlone(await fitted(regions, points, { init, maxIter: 0, distance }));
+  }
 });
 
 test('the cells of the world cover it once, wound counterclockwise and cut at the antimeridian', async () => {
