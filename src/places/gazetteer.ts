@@ -122,12 +122,12 @@ function largestInBlocks({ populations, count }: Gazetteer): Uint32Array {
   return largest;
 }
 
-/** No town has more people than this. */
-const MOST_PEOPLE = 3e7;
+/** Beyond about this many people, more do not make a town better known. */
+const KNOWN_TO_ALL = 3e6;
 
 /**
  * The town that best stands for an area of about this radius: the one with the most people, discounted by distance.
- * A quarter of the radius away it needs 3 times the people, at the radius 140 times, and at twice the radius 9,000.
+ * Half the radius away it needs 4 times the people, at the radius 37 times, and at twice the radius 2,000.
  */
 export function bestKnownTown(lat: number, lon: number, radiusKm: number): Town {
   blockPopulations ??= largestInBlocks(gazetteer());
@@ -135,11 +135,11 @@ export function bestKnownTown(lat: number, lon: number, radiusKm: number): Town 
   const scale = (EARTH_RADIUS_KM / radiusKm) ** 2;
   const cost: Cost = (squared, population) => {
     const far = squared * scale;
-    const discount = 1 + 16 * far;
-    return (discount * Math.sqrt(discount) * (1 + far * far)) / population;
+    const discount = 1 + 6 * far;
+    return discount * Math.sqrt(discount) * (1 + far * far) * (1 / population + 1 / KNOWN_TO_ALL);
   };
   return cheapestTown(lat, lon, cost, (start, end) => {
-    if (end - start > 4096) return MOST_PEOPLE;
+    if (end - start > 4096) return Number.POSITIVE_INFINITY;
     let most = 0;
     for (let block = start >> BLOCK_BITS; block <= end >> BLOCK_BITS; block++) most = Math.max(most, blocks[block]);
     return most;

@@ -89,7 +89,7 @@ export function drawBadge(surface: Surface, marker: Omit<Marker, 'at'>, pixel: P
 export function drawUnusedSites(surface: Surface, viewport: Viewport, sites: readonly Point[]): void {
   const pixels = sites.map(viewport.project).filter((pixel): pixel is Point => !!pixel && inside(viewport.area, pixel));
   if (pixels.length === 0) return;
-  const size = Math.min(4, Math.max(1.6, Math.sqrt((viewport.width * viewport.height) / pixels.length) / 12));
+  const size = Math.min(4, Math.max(1.5, Math.sqrt((viewport.width * viewport.height) / pixels.length) / 20));
   const trace = (pen: Pen): void => {
     for (const [x, y] of pixels) {
       tracePolyline(pen, [
@@ -101,7 +101,7 @@ export function drawUnusedSites(surface: Surface, viewport: Viewport, sites: rea
       pen.closePath();
     }
   };
-  surface.path(trace, { fill: PAPER, stroke: INK, width: size / 4, opacity: 0.85 });
+  surface.path(trace, { fill: PAPER, stroke: SOFT_INK, width: size / 4, opacity: 0.8 });
 }
 
 /** Draws the markers, and returns the names that it found room for. */

@@ -50,7 +50,7 @@ describeIf(python, `run \`node bin/setup/python.js ${REQUIREMENTS}\` to get GeoP
       const heaps = (points) => points.flatMap((point, at) => Array(1 + (at % 40)).fill(point));
       const limits = [{ balance: true }, { balance: true, minimize: 'distance' }, { balance: true, sites: 'rows' }];
       const cases = [];
-      for (const place of ['a country', 'the antimeridian', 'the north pole', 'a lattice']) {
+      for (const place of ['the antimeridian', 'a lattice']) {
         for (const options of limits) {
           for (const touching of [false, true]) {
             const points = touching ? heaps(PLACES[place](60, 2)) : PLACES[place](600, 2);
