@@ -13,11 +13,12 @@ const filename = join(folder, 'geocluster.js');
 const bytecode = join(folder, `${process.platform}-${process.arch}-${process.versions.v8}.bytecode`);
 
 // The pool inflates compressed inputs, one to a thread.
-if (!process.env.UV_THREADPOOL_SIZE) {
-  process.env.UV_THREADPOOL_SIZE = String(Math.min(32, Math.max(4, availableParallelism())));
-}
+process.env.UV_THREADPOOL_SIZE ||= String(Math.max(4, availableParallelism()));
 
-if (existsSync(filename)) {
+if (!existsSync(filename)) {
+  process.stderr.write('Error: geocluster is not built yet. Run npm start once in its folder to build it.\n');
+  process.exitCode = 1;
+} else if (!require('./limited.js')()) {
   const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
   new Script(readFileSync(filename, 'latin1'), { filename, cachedData }).runInThisContext()({
     argv: process.argv.slice(2),
@@ -25,7 +26,4 @@ if (existsSync(filename)) {
     require,
     import: (/** @type {string} */ id) => import(id),
   });
-} else {
-  process.stderr.write('Error: geocluster is not built yet. Run npm start once in its folder to build it.\n');
-  process.exitCode = 1;
 }

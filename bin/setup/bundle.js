@@ -6,7 +6,7 @@ import { build } from 'esbuild';
 import { arrowParts } from './arrow-parts.js';
 import { buildCommandScript } from './command-script.js';
 import { lazyOclif } from './lazy-oclif.js';
-import { buildPartsScript } from './parts-script.js';
+import { buildPartsScript, parquetParts } from './parts-script.js';
 import { packPlaces } from './places.js';
 import { packReport } from './report.js';
 import { compileScanner } from './scanner.js';
@@ -37,7 +37,7 @@ await build({
   target: 'node20',
   logLevel: 'warning',
 });
-await buildCommandScript([arrowParts, lazyOclif]);
+await buildCommandScript([arrowParts, lazyOclif, parquetParts]);
 await buildPartsScript([arrowParts]);
 await compileScanner();
 await packZips();

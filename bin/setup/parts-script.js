@@ -19,8 +19,8 @@ new (require('node:vm').Script)(readFileSync(filename, 'latin1'), { filename, ca
 });
 `;
 
-/** Its page decoders go into the script, so that no worker starts the ES module loader. @type {import('esbuild').Plugin} */
-const parquetParts = {
+/** Its page decoders go into the script, so that no thread starts the ES module loader. @type {import('esbuild').Plugin} */
+export const parquetParts = {
   name: 'parquet-parts',
   setup(build) {
     build.onResolve({ filter: /^hyparquet\// }, ({ path }) => ({ path: fileURLToPath(import.meta.resolve(path)) }));

@@ -1,4 +1,4 @@
-// Compiles the hot loops of the text readers. AssemblyScript comes from npm, so this needs no Rust target.
+// Compiles the hot loops of the readers. AssemblyScript comes from npm, so this needs no Rust target.
 import { ROOT, SetupError } from './programs.js';
 import { unlessCurrent } from './stamps.js';
 
@@ -6,6 +6,7 @@ import { unlessCurrent } from './stamps.js';
 const OUTPUTS = {
   'src/read/delimited/assembly': 'dist/data/scanner.wasm',
   'src/read/json/assembly': 'dist/data/json-scanner.wasm',
+  'src/read/loops/assembly': 'dist/data/loops.wasm',
 };
 
 export function compileScanner() {
@@ -15,7 +16,7 @@ export function compileScanner() {
     const flags = '-O3 --noAssert --runtime stub --enable simd --use abort='.split(' ');
     for (const [sources, output] of Object.entries(OUTPUTS)) {
       const { error, stderr } = await main([`${sources}/columns.ts`, '--baseDir', ROOT, '--outFile', output, ...flags]);
-      if (error) throw new SetupError(`The text scanner did not compile.\n${stderr}`);
+      if (error) throw new SetupError(`${sources} did not compile.\n${stderr}`);
     }
   });
 }

@@ -5,6 +5,9 @@ const GRACE_MS = 500;
 /** A Spark job gets longer, to tell its cluster that it is over. */
 const CHILD_GRACE_MS = 20_000;
 
+const ECHO_MS = 50;
+
+let interruptedAt = Number.NEGATIVE_INFINITY;
 let controller: AbortController | undefined;
 let exitStatus: number | undefined;
 
@@ -30,7 +33,10 @@ export function interruptSignal(): AbortSignal {
   controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(name, () => {
+      // Behind bin/limited.js, one Ctrl-C arrives twice: from the terminal, and passed on.
+      if (performance.now() - interruptedAt < ECHO_MS) return;
       if (exitStatus) exitNow(name, exitStatus);
+      interruptedAt = performance.now();
       exitStatus = 128 + constants.signals[name];
       process.exitCode = exitStatus;
       controller?.abort();

@@ -1,17 +1,25 @@
 const OPENED_AT_ONCE = 16;
 
-/** Lets every task of a turn end before it fails, so that nothing is left half open. */
+/** Lets the tasks under way end before it fails, so that nothing is left half open. The first item's failure wins. */
 export async function inTurns<Item, Result>(
   items: readonly Item[],
   task: (item: Item, index: number) => Promise<Result>,
+  threads = 1,
 ): Promise<Result[]> {
   const results: Result[] = [];
-  for (let start = 0; start < items.length; start += OPENED_AT_ONCE) {
-    const turn = items.slice(start, start + OPENED_AT_ONCE).map((item, step) => task(item, start + step));
-    for (const outcome of await Promise.allSettled(turn)) {
-      if (outcome.status === 'rejected') throw outcome.reason;
-      results.push(outcome.value);
+  const failures = new Map<number, unknown>();
+  let next = 0;
+  async function takeTurns(): Promise<void> {
+    while (next < items.length && failures.size === 0) {
+      const index = next++;
+      try {
+        results[index] = await task(items[index], index);
+      } catch (error) {
+        failures.set(index, error);
+      }
     }
   }
+  await Promise.all(Array.from({ length: Math.min(items.length, Math.max(OPENED_AT_ONCE, 2 * threads)) }, takeTurns));
+  if (failures.size > 0) throw failures.get(Math.min(...failures.keys()));
   return results;
 }

@@ -6,9 +6,10 @@ import { DataError, throwIfInterrupted, UsageError } from '../errors.js';
 import { TemporaryFolder } from '../files/temporary-folder.js';
 import { inTurns } from '../files/turns.js';
 import type { InputOptions } from '../options.js';
+import { expectJob } from '../parts/job.js';
 import type { TableReader } from '../read/reader.js';
 import { type Found, findSources, usualStores } from '../read/sources/find.js';
-import { HEAD_BYTES, roughText } from '../read/sources/signature.js';
+import { type Format, HEAD_BYTES, roughText } from '../read/sources/signature.js';
 import { type PlainSource, unpack } from '../read/sources/unpack.js';
 import { countOf } from '../text/wording.js';
 import type { Input } from './dataset.js';
@@ -32,6 +33,12 @@ export interface OpenInput {
 /** Past the first tables, a few rows are enough to check that a column holds what it should. */
 const FULL_PREVIEWS = 100;
 const SHORT_PREVIEW_ROWS = 5;
+
+/** For each stored byte of the formats that are always read in parts, when few columns are wanted. */
+const LEAST_SECONDS_PER_BYTE: Partial<Record<Format, number>> = { delimited: 2e-9, json: 1.5e-9, parquet: 4e-9 };
+
+const leastSeconds = (sources: PlainSource[]): number =>
+  sources.reduce((sum, { source, format }) => sum + (source.size ?? 0) * (LEAST_SECONDS_PER_BYTE[format] ?? 0), 0);
 
 export type FindSources = (
   paths: readonly string[],
@@ -130,14 +137,20 @@ export async function openInput(
       return opened;
     }
     const sources = await findPlainSources([input].flat(), opened, kernel, context, find, options.layer);
-    const inputBytes = sources.reduce((sum, { source }) => sum + (source.size ?? 0), 0);
-    await inTurns(sources, async (plain, index) => {
-      throwIfInterrupted(context.signal);
-      const own = sources.length === 1 ? context : opened.progress.contextFor(plain.source.size);
-      const table = await openTable(plain, options, kernel, own, inputBytes);
-      if (index >= FULL_PREVIEWS) table.reader.preview.splice(SHORT_PREVIEW_ROWS);
-      opened.tables[index] = table;
-    });
+    const bytes = sources.reduce((sum, { source }) => sum + (source.size ?? 0), 0);
+    // Spark's executors read the rows themselves.
+    if (find === findUsual) expectJob(leastSeconds(sources), context);
+    await inTurns(
+      sources,
+      async (plain, index) => {
+        throwIfInterrupted(context.signal);
+        const own = sources.length === 1 ? context : opened.progress.contextFor(plain.source.size);
+        const table = await openTable(plain, options, kernel, own, { files: sources.length, bytes });
+        if (index >= FULL_PREVIEWS) table.reader.preview.splice(SHORT_PREVIEW_ROWS);
+        opened.tables[index] = table;
+      },
+      context.threads,
+    );
     await shareHeader(opened.tables, options, context);
     await leaveOutEmpty(opened);
     return opened;

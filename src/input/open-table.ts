@@ -103,11 +103,11 @@ export async function openTable(
   options: InputOptions,
   kernel: Kernel,
   context: RunContext,
-  inputBytes?: number,
+  input?: ReaderOptions['input'],
 ): Promise<InputTable> {
   const { preset, layout } = format === 'delimited' ? recogniseText(head, allowedPresets(options.preset)) : {};
   const open = await READERS[format]();
-  const reader = await open(source, { ...readerOptions(options, layout), inputBytes }, kernel, context);
+  const reader = await open(source, { ...readerOptions(options, layout), input }, kernel, context);
   try {
     const { name, size, within, partition } = source;
     return await tableOf({ name, format, size, within, partition }, reader, options, preset);

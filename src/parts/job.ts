@@ -4,7 +4,16 @@ import type { RunContext } from '../context.js';
 import type { Kernel } from '../engine/kernel.js';
 import { InterruptedError, throwIfInterrupted } from '../errors.js';
 import { memoryLimit, workerLimit } from './machine.js';
-import { interrupt, join, leave, PARTS_PER_WORKER, type PoolJob, runningWorkers, submit } from './pool.js';
+import {
+  interrupt,
+  join,
+  leave,
+  PARTS_PER_WORKER,
+  type PoolJob,
+  runningWorkers,
+  startWorkers,
+  submit,
+} from './pool.js';
 import type { PartRunner, Task } from './task.js';
 
 export interface JobSize {
@@ -28,6 +37,12 @@ const BYTES_PER_THREAD = 8 << 20;
 const SHARE_OF_MEMORY = 1 / 8;
 
 let jobCount = 0;
+
+/** Starts the workers that a coming job of at least `seconds` will pay for, so that they are ready when it is. */
+export function expectJob(seconds: number, { threads }: JobOptions['context']): void {
+  const count = Math.floor(Math.min(threads, seconds / START_SECONDS));
+  if (count > 1) startWorkers(Math.min(count, workerLimit()));
+}
 
 export class Job<Settings, Part, Result> {
   readonly #pooled: PoolJob;

@@ -59,13 +59,17 @@ export function defaultThreads(): number {
 
 export const memoryLimit = (): number => Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
 
-/** A worker's heap, stack and malloc arena, and the guard region of its WebAssembly. */
-const ADDRESSES_PER_WORKER = 11 * 2 ** 30;
+/**
+ * A thread's heap and stack, and up to three WebAssembly memories. Each has a guard region of 10 GB, unless Node runs
+ * with the flags of bin/limited.js.
+ */
+const addressesPerThread = (): number =>
+  (process.execArgv.includes('--disable-wasm-trap-handler') ? 1.75 : 31) * 2 ** 30;
 
 /** How many workers fit under a limit on virtual memory. V8 aborts the process when one does not. */
 export function workerLimit(): number {
   const limit = Number(
     /^Max address space\s+(\d+)/m.exec(readText('/proc/self/limits'))?.[1] ?? Number.POSITIVE_INFINITY,
   );
-  return Math.max(0, Math.floor(limit / ADDRESSES_PER_WORKER) - 2);
+  return Math.max(0, Math.floor(limit / addressesPerThread()) - 2);
 }

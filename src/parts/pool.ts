@@ -108,15 +108,24 @@ function stopThreads(): void {
   cannotStart = false;
 }
 
-/** Starts the workers that `job.width` needs. Where the system refuses, the job makes do with those there are. */
-export function join(job: PoolJob): void {
-  jobs.add(job);
+function stopWhenIdle(): void {
   clearTimeout(idleTimer);
+  if (jobs.size === 0) idleTimer = setTimeout(stopThreads, IDLE_MS).unref();
+}
+
+/** Where the system refuses a worker, jobs make do with those there are. */
+export function startWorkers(count: number): void {
   try {
-    while (!cannotStart && threads.length < job.width) startThread();
+    while (!cannotStart && threads.length < count) startThread();
   } catch {
     cannotStart = true;
   }
+  stopWhenIdle();
+}
+
+export function join(job: PoolJob): void {
+  jobs.add(job);
+  startWorkers(job.width);
 }
 
 export function submit(job: PoolJob, part: unknown, urgent: boolean): Promise<unknown> {
@@ -135,7 +144,7 @@ export function leave(job: PoolJob, reason: Error): void {
     if (opened.delete(job)) post(worker, { kind: 'close', job: job.opening.job }, false);
   }
   dispatch();
-  if (jobs.size === 0) idleTimer = setTimeout(stopThreads, IDLE_MS).unref();
+  stopWhenIdle();
 }
 
 /** Ends the workers that hold only this job's parts in the middle of them, and fails those parts with `reason`. */

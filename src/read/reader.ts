@@ -109,8 +109,8 @@ export interface ReaderOptions
     ColumnStyle {
   pointOrder?: 'latlon' | 'lonlat';
   layout?: TextLayout;
-  /** Of all the input's files, as stored. */
-  inputBytes?: number;
+  /** All the input that this file is one of. Together its files may pay for workers. */
+  input?: { files: number; bytes: number };
 }
 
 export type OpenReader = (

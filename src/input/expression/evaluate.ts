@@ -1,4 +1,5 @@
 // Runs a tree over columns, a block of rows at a time so that intermediate results stay in the cache.
+import { combine, compare, translate } from '../../read/loops/rows.js';
 import type { Column, NumberColumn, TextColumn } from '../../table/column.js';
 import { listElements } from '../../table/number-lists.js';
 import { categoryCodes } from '../rows/category-cells.js';
@@ -9,13 +10,12 @@ import type { Condition, Quantity } from './tree.js';
 
 export type ColumnOf = (request: number) => Column;
 
-/** The low bit says "may be true" and the high bit "is true", so logic is done on the bits of four rows at once. */
+/** The low bit says "may be true" and the high bit "is true", so logic is done bit by bit. */
 export const FALSE = 0;
 export const UNKNOWN = 1;
 export const TRUE = 3;
-export const LOW_BITS = 0x01010101;
 
-const BLOCK_ROWS = 4096;
+const BLOCK_ROWS = 1 << 15;
 
 /** Gives the values of `count` rows from `start`, in an array that the next call may reuse. */
 type Block<Values> = (start: number, count: number) => Values;
@@ -43,43 +43,17 @@ const ARITHMETIC: Record<Arithmetic, Loop<Float64Array>> = {
   },
 };
 
-const less: Loop<Uint8Array> = (a, b, out, count) => {
-  for (let i = 0; i < count; i++) {
-    const x = a[i];
-    const y = b[i];
-    out[i] = (+(x < y) << 1) | (+(x >= y) ^ 1);
-  }
+/** Each comparison as one of the two tests. */
+const COMPARE: Record<Comparison, { test: '<' | '='; mirrored?: boolean; negated?: boolean }> = {
+  '<': { test: '<' },
+  '>': { test: '<', mirrored: true },
+  '>=': { test: '<', negated: true },
+  '<=': { test: '<', mirrored: true, negated: true },
+  '=': { test: '=' },
+  '!=': { test: '=', negated: true },
 };
 
-const equal: Loop<Uint8Array> = (a, b, out, count) => {
-  for (let i = 0; i < count; i++) {
-    const atMost = +(a[i] <= b[i]);
-    const atLeast = +(a[i] >= b[i]);
-    out[i] = ((atMost & atLeast) << 1) | (atMost ^ atLeast ^ 1);
-  }
-};
-
-/** Each comparison as one of the two loops, which have no branch to mispredict. */
-const COMPARE: Record<Comparison, { loop: Loop<Uint8Array>; mirrored?: boolean; negated?: boolean }> = {
-  '<': { loop: less },
-  '>': { loop: less, mirrored: true },
-  '>=': { loop: less, negated: true },
-  '<=': { loop: less, mirrored: true, negated: true },
-  '=': { loop: equal },
-  '!=': { loop: equal, negated: true },
-};
-
-const LOGIC: Record<'and' | 'or' | 'not', (words: Int32Array, other: Int32Array) => void> = {
-  and(words, other) {
-    for (let i = 0; i < words.length; i++) words[i] &= other[i];
-  },
-  or(words, other) {
-    for (let i = 0; i < words.length; i++) words[i] |= other[i];
-  },
-  not(words) {
-    for (let i = 0; i < words.length; i++) words[i] = ((~words[i] >> 1) & LOW_BITS) | ((~words[i] & LOW_BITS) << 1);
-  },
-};
+const negate = (truths: Uint8Array): Uint8Array => translate(truths, [TRUE, UNKNOWN, UNKNOWN, FALSE]);
 
 function filling<Values>(out: Values, fill: (out: Values, start: number, count: number) => void): Block<Values> {
   return (start, count) => {
@@ -123,30 +97,31 @@ function quantityBlock(tree: Quantity, columnOf: ColumnOf, size: number): Block<
 }
 
 function conditionBlock(tree: Condition, columnOf: ColumnOf, size: number): Block<Uint8Array> {
-  const scratch = new Uint8Array(4 * Math.ceil(size / 4));
+  const scratch = new Uint8Array(size);
   switch (tree.kind) {
     case 'and':
     case 'or':
     case 'not': {
       const [first, ...rest] = tree.parts.map((part) => conditionBlock(part, columnOf, size));
-      const apply = LOGIC[tree.kind];
+      const { kind } = tree;
       return (start, count) => {
-        const truth = first(start, count);
-        const words = new Int32Array(truth.buffer);
-        if (tree.kind === 'not') apply(words, words);
-        for (const part of rest) apply(words, new Int32Array(part(start, count).buffer));
-        return truth;
+        const truths = first(start, count).subarray(0, count);
+        if (kind === 'not') return negate(truths);
+        for (const part of rest) combine(truths, kind, part(start, count));
+        return truths;
       };
     }
     case 'compare': {
-      const { loop, mirrored, negated } = COMPARE[tree.operator];
-      const parts = tree.parts.map((part) => quantityBlock(part, columnOf, size));
+      const { test, mirrored, negated } = COMPARE[tree.operator];
+      const parts = tree.parts.map((part) =>
+        part.kind === 'constant' ? () => part.value : quantityBlock(part, columnOf, size),
+      );
       const [a, b] = mirrored ? parts.reverse() : parts;
-      const words = new Int32Array(scratch.buffer);
-      return filling(scratch, (out, start, count) => {
-        loop(a(start, count), b(start, count), out, count);
-        if (negated) LOGIC.not(words, words);
-      });
+      return (start, count) => {
+        const truths = scratch.subarray(0, count);
+        compare(a(start, count), test, b(start, count), truths);
+        return negated ? negate(truths) : truths;
+      };
     }
     case 'in':
     case 'missing': {

@@ -25,6 +25,8 @@ interface AdapterSettings {
   options: ReaderOptions;
 }
 
+const CELLS_TRIED = 40;
+
 function timesFrom(column: NumberColumn, fromNumber: (value: number) => number): TimeColumn {
   const values = new Float64Array(column.values.length);
   const unreadable = new Map(column.unreadable);
@@ -38,7 +40,7 @@ function timesFrom(column: NumberColumn, fromNumber: (value: number) => number):
 
 /** A copy of the data may hold something else under the same name. */
 function holdsTimes(reader: TableReader, field: number, { fromNumber }: TimeField): boolean {
-  const cells = reader.preview.flatMap((row) => row[field] ?? []);
+  const cells = reader.preview.flatMap((row) => row[field] ?? []).slice(0, CELLS_TRIED);
   const times = cells.map((cell) => (fromNumber ? fromNumber(Number(cell)) : parseTime(cell)));
   return reader.fields[field].type !== 'time' && times.filter(Number.isFinite).length * 2 > cells.length;
 }

@@ -10,13 +10,14 @@ import { type SentColumn, sendColumn } from '../../read/sent-columns.js';
 import { addSpare, buffersOf, release } from '../../read/spare-buffers.js';
 import { type Plan, pointValues } from '../plan/plan.js';
 import { openAdapters } from './adapters.js';
-import { type BatchCheck, type CheckSettings, checkBatch } from './check.js';
+import { type BatchCheck, type CheckSettings, checkBatch, type TableChecks } from './check.js';
 import { pointsOf } from './status.js';
 
 export interface TableSetup {
   decoder: DecoderSetup;
   adapters: AdapterSetup[];
   plan: Plan;
+  header: string[];
 }
 
 export interface TablePart {
@@ -45,19 +46,18 @@ export interface CheckedPart {
   failure?: Failure;
 }
 
-interface OpenTable {
+interface OpenTable extends Pick<TableSetup, 'plan' | 'header'> {
   table: number;
-  plan: Plan;
   decoder: Decoder<unknown, unknown>;
   adapt: Adapter;
 }
 
 async function openTable({ table, setup }: TablePart, kernel: Kernel): Promise<OpenTable> {
-  const { decoder, adapters, plan }: TableSetup = deserialize(Buffer.from(setup));
-  return { table, plan, adapt: await openAdapters(adapters), decoder: await openDecoder(decoder, kernel) };
+  const { decoder, adapters, plan, header }: TableSetup = deserialize(Buffer.from(setup));
+  return { table, plan, header, adapt: await openAdapters(adapters), decoder: await openDecoder(decoder, kernel) };
 }
 
-function checkRows(plan: Plan, batch: RowBatch, settings: CheckSettings): CheckedRows {
+function checkRows(plan: Plan, batch: RowBatch, settings: TableChecks): CheckedRows {
   const { length } = batch;
   const points = pointsOf(plan, batch);
   const check = checkBatch(plan, batch, points, settings);
@@ -92,7 +92,10 @@ export const task: Task<CheckSettings, TablePart, CheckedPart> = {
         for (const { buffer } of order.spare) addSpare(buffer as ArrayBuffer);
         const { batch, outcome } = await open.decoder.decode(order.part);
         try {
-          return { outcome, rows: batch && checkRows(open.plan, open.adapt(batch), settings) };
+          return {
+            outcome,
+            rows: batch && checkRows(open.plan, open.adapt(batch), { ...settings, header: open.header }),
+          };
         } catch (error) {
           return error instanceof ColumnTypeChanged
             ? { outcome, changed: error.fields }

@@ -4,6 +4,7 @@ import type { RowBatch } from '../../read/reader.js';
 import type { Plan } from '../plan/plan.js';
 import { type Fault, faultFinder } from './faults.js';
 import { type BatchGroups, countGroups, groupsOf } from './groups.js';
+import { mayBeHeader } from './misreads.js';
 import { type RowStatus, rowStatus } from './status.js';
 import { summarizedValues, type Unreadable, unreadableCells } from './summarized.js';
 import { PLACES_SHOWN } from './tally.js';
@@ -31,8 +32,15 @@ export interface CheckSettings {
   grouped: boolean;
 }
 
-function describeRejects(plan: Plan, batch: RowBatch, status: RowStatus, each: boolean): Reject[] {
-  if (status.rejected.length === 0) return [];
+export interface TableChecks extends CheckSettings {
+  /** The table's `headerNames`. */
+  header: string[];
+}
+
+function describeRejects(plan: Plan, batch: RowBatch, status: RowStatus, settings: TableChecks): Reject[] {
+  if (status.rejected.length === 0 || settings.rejects === 'none') return [];
+  const { header } = settings;
+  const each = settings.rejects === 'each';
   const faultOf = faultFinder(plan, batch, status);
   const { sourceRows } = batch;
   const rejects: Reject[] = [];
@@ -40,17 +48,18 @@ function describeRejects(plan: Plan, batch: RowBatch, status: RowStatus, each: b
   for (const row of status.rejected) {
     const fault = faultOf(row);
     // An unreadable cell may show that the whole file is misread, and unknown ZIP codes are counted one by one.
-    const isTelling = each || fault.kind === 'unreadable';
-    const key = `${fault.kind} ${fault.reason} ${fault.kind === 'unknown-zip' ? fault.value : ''}`;
-    const alike = isTelling ? [] : (byReason.get(key) ?? []);
+    const cell = fault.kind === 'unreadable' || fault.kind === 'unknown-zip' ? fault.value : '';
+    const key = `${fault.kind} ${fault.reason} ${cell}`;
+    const needsText = each || (fault.kind === 'unreadable' && mayBeHeader(header, cell));
+    const alike = needsText ? [] : (byReason.get(key) ?? []);
     if (alike.length > PLACES_SHOWN) {
       alike[PLACES_SHOWN].rows++;
       continue;
     }
     const location = sourceRows ? Number(sourceRows[row]) : batch.locate(row);
-    const reject = { fault, rows: 1, location, text: isTelling ? batch.rawText?.(row) : undefined };
+    const reject = { fault, rows: 1, location, text: needsText ? batch.rawText?.(row) : undefined };
     rejects.push(reject);
-    if (!isTelling) byReason.set(key, [...alike, reject]);
+    if (!needsText) byReason.set(key, [...alike, reject]);
   }
   return rejects;
 }
@@ -59,7 +68,7 @@ export function checkBatch(
   plan: Plan,
   batch: RowBatch,
   points: Float64Array[],
-  settings: CheckSettings,
+  settings: TableChecks,
   screening?: Screening,
 ): BatchCheck {
   const keyed =
@@ -70,6 +79,6 @@ export function checkBatch(
     summarized: batch.mapped ? undefined : summarizedValues(plan, batch),
     unsummarized: unreadableCells(plan, batch, status.used),
     groups: keyed && countGroups(keyed, status),
-    rejects: settings.rejects === 'none' ? [] : describeRejects(plan, batch, status, settings.rejects === 'each'),
+    rejects: describeRejects(plan, batch, status, settings),
   };
 }

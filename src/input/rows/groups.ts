@@ -1,6 +1,7 @@
 // The groups of --by: each row's key as a small number, and each group's row counts.
 import { DataError } from '../../errors.js';
 import { naturalOrder } from '../../files/part-files.js';
+import { countIds, NO_GROUP, numberValues, renumber } from '../../read/loops/rows.js';
 import { readAs } from '../../read/values/read-as.js';
 import type { RowCounts } from '../../result.js';
 import { timeText } from '../../table/cells.js';
@@ -13,9 +14,6 @@ import type { RowStatus } from './status.js';
 import { noRows } from './tally.js';
 
 export const MAX_GROUPS = 100_000;
-export const NO_GROUP = 0xffffffff;
-
-const RECENT = 4096;
 
 /** What is cut from the end of `2016-01-05`. */
 const PERIOD_CUT = { year: '-01-05'.length, month: '-05'.length, day: 0 };
@@ -68,20 +66,10 @@ function idsOfText(column: TextColumn, idOf: (key: string) => number, ids: Uint3
 }
 
 function idsOfNumbers(values: Float64Array, inDays: boolean, idOf: (value: number) => number, ids: Uint32Array): void {
-  const known = new Map([[Number.NaN, NO_GROUP]]);
-  // A look in the Map costs more than all the rest, so recent answers are kept by the value's low bits.
-  const recentValues = new Float64Array(RECENT).fill(Number.NaN);
-  const recentIds = new Uint32Array(RECENT);
-  for (let row = 0; row < ids.length; row++) {
-    const value = inDays ? Math.floor(values[row] / DAY_MS) : values[row];
-    const slot = value & (RECENT - 1);
-    if (recentValues[slot] !== value) {
-      if (!known.has(value)) known.set(value, idOf(value));
-      recentValues[slot] = value;
-      recentIds[slot] = known.get(value) as number;
-    }
-    ids[row] = recentIds[slot];
-  }
+  const known = new Map<number, number>();
+  const remembered = (value: number): number =>
+    known.get(value) ?? (known.set(value, idOf(value)).get(value) as number);
+  numberValues(values, inDays ? DAY_MS : 0, remembered, ids);
 }
 
 export function groupsOf(column: Column, length: number, plan: GroupPlan): Pick<BatchGroups, 'keys' | 'ids'> {
@@ -93,12 +81,6 @@ export function groupsOf(column: Column, length: number, plan: GroupPlan): Pick<
     idsOfNumbers(column.values, period !== undefined, (value) => keys.idOf(keyOf(value), plan), ids);
   } else idsOfText(readAs(column, 'text'), (key) => keys.idOf(key, plan), ids);
   return { keys: keys.keys, ids };
-}
-
-function countIds(ids: Uint32Array, groups: number, mask?: Uint8Array): Uint32Array {
-  const counts = new Uint32Array(groups);
-  for (let row = 0; row < ids.length; row++) if (ids[row] !== NO_GROUP && (!mask || mask[row])) counts[ids[row]]++;
-  return counts;
 }
 
 export function countGroups({ keys, ids }: Pick<BatchGroups, 'keys' | 'ids'>, status: RowStatus): BatchGroups {
@@ -119,10 +101,7 @@ export function countGroups({ keys, ids }: Pick<BatchGroups, 'keys' | 'ids'>, st
 /** `ids` through `table` into `target`, unless that would change nothing. */
 function renumbered(ids: Uint32Array, table: Uint32Array, target = (): Uint32Array => ids): Uint32Array {
   if (table.every((to, from) => to === from)) return ids;
-  const result = target();
-  if (table.length === 1 && !ids.includes(NO_GROUP)) return result.fill(table[0]);
-  for (let row = 0; row < ids.length; row++) result[row] = ids[row] === NO_GROUP ? NO_GROUP : table[ids[row]];
-  return result;
+  return renumber(ids, table, target());
 }
 
 /** The groups of all the batches. */
@@ -134,7 +113,8 @@ export class Groups extends Keys {
     const ids = Uint32Array.from(batch.keys, (key) => this.idOf(key, plan));
     for (const [own, id] of ids.entries()) {
       this.counts[id] ??= noRows();
-      if (counted) for (const fate of ['read', 'used', 'rejected'] as const) this.counts[id][fate] += batch[fate][own];
+      if (counted)
+        for (const count of ['read', 'used', 'rejected'] as const) this.counts[id][count] += batch[count][own];
     }
     return renumbered(batch.ids, ids);
   }

@@ -8,6 +8,14 @@ import { type Fault, unreadableColumnOf } from './faults.js';
 
 const bare = (name: string): string => name.replaceAll('"', '').trim().toLowerCase();
 
+/** The names that a header would give, were it to come again among the rows. */
+export const headerNames = (table: InputTable): string[] =>
+  table.named ? table.fields.map(({ name }) => bare(name)) : [];
+
+/** Only then does the check need the row's text, which is slow to find. */
+export const mayBeHeader = (names: readonly string[], cell: string | undefined): boolean =>
+  cell !== undefined && names.includes(bare(cell));
+
 /** Without the row's text, one name in another's column has to be proof enough. */
 function isReorderedHeader(names: readonly string[], column: string, cell: string, text: string | undefined): boolean {
   if (text === undefined) return bare(cell) !== bare(column);
@@ -33,14 +41,13 @@ export function misreadCheck(
   table: InputTable,
   plan?: Plan,
 ): (fault: Fault, place: () => string, rowText?: () => string | undefined) => void {
-  const names = table.named ? table.fields.map(({ name }) => bare(name)) : [];
-  const known = new Set(names);
+  const names = headerNames(table);
   return (fault, place, rowText) => {
     const [column, cell] = [unreadableColumnOf(fault), fault.value];
     if (column === undefined || cell === undefined) return;
     systemOfColumn(table.name, column, systemOf(cell));
     if (plan) checkSeconds(plan, column, cell, () => `${table.name}, ${place()}`);
-    if (!known.has(bare(cell)) || !isReorderedHeader(names, column, cell, rowText?.())) return;
+    if (!mayBeHeader(names, cell) || !isReorderedHeader(names, column, cell, rowText?.())) return;
     throw new DataError(
       `${table.name}, ${place()}: the header comes again with its columns in another order, as when unlike files are ` +
         'joined. Give those files one by one, and their columns are matched by name.',

@@ -7,8 +7,9 @@ import type { SourceRows } from '../../table/column.js';
 import { shiftSourceRows } from '../../table/source-rows.js';
 import type { InputTable } from '../open-table.js';
 import type { PlannedTable } from '../plan/make-plan.js';
-import { type BatchCheck, type CheckSettings, checkBatch } from './check.js';
+import { type BatchCheck, type CheckSettings, checkBatch, type TableChecks } from './check.js';
 import type { Groups } from './groups.js';
+import { headerNames } from './misreads.js';
 import { readAhead } from './read-ahead.js';
 import { pointsOf } from './status.js';
 import { type TableBatch, TableParts } from './table-parts.js';
@@ -58,6 +59,7 @@ async function* allChecked(
 ): AsyncIterable<Required<TableBatch>> {
   let waiting: (TableBatch & { points: Float64Array[] })[] = [];
   let values = 0;
+  const checksOf = ({ table }: PlannedTable): TableChecks => ({ ...checks, header: headerNames(table) });
 
   async function* checkWaiting(): AsyncIterable<Required<TableBatch>> {
     const mapped = waiting;
@@ -70,7 +72,7 @@ async function* allChecked(
       context,
     );
     for (const [index, { points, ...item }] of mapped.entries()) {
-      yield { ...item, check: checkBatch(item.plan, item.batch, points, checks, screenings[index]) };
+      yield { ...item, check: checkBatch(item.plan, item.batch, points, checksOf(item), screenings[index]) };
     }
   }
 
@@ -78,7 +80,7 @@ async function* allChecked(
     const { plan, batch, check } = item;
     if (check || !batch.mapped) {
       if (waiting.length > 0) yield* checkWaiting();
-      yield { ...item, check: check ?? checkBatch(plan, batch, pointsOf(plan, batch), checks) };
+      yield { ...item, check: check ?? checkBatch(plan, batch, pointsOf(plan, batch), checksOf(item)) };
       continue;
     }
     const points = pointsOf(plan, batch);

@@ -2,14 +2,14 @@
 
 import type { Screening } from '../../engine/kernel.js';
 import { toDegrees } from '../../read/crs/reproject.js';
+import { combine, countOnes, eachOutside, eachOutsideBox, NO_GROUP, translate } from '../../read/loops/rows.js';
 import type { RowBatch } from '../../read/reader.js';
 import type { Column, NumberColumn, TextColumn } from '../../table/column.js';
-import { evaluateCondition, evaluateQuantity, LOW_BITS, TRUE, UNKNOWN } from '../expression/evaluate.js';
+import { evaluateCondition, evaluateQuantity, UNKNOWN } from '../expression/evaluate.js';
 import { type Condition, numericRequests } from '../expression/tree.js';
 import { wrapLongitude } from '../plan/box.js';
 import type { Box, Plan, PositionPlan, Value } from '../plan/plan.js';
 import { type MetValues, metValues } from './category-cells.js';
-import { NO_GROUP } from './groups.js';
 import { GLOBE, usualBox } from './usual-box.js';
 import { zeroVectors } from './vectors.js';
 import { zipPositions } from './zip-positions.js';
@@ -87,33 +87,19 @@ class StatusCodes {
     if (code === REJECTED) this.rejected++;
   }
 
-  /** Filters the rows whose flag is 0, and may keep `flags` as its own. */
+  /** Filters the rows whose flag is 0, and takes `flags` as its own. */
   keepOnly(flags: Uint8Array): void {
     const codes = this.array;
     if (!codes) this.array = flags;
-    else for (let row = 0; row < codes.length; row++) codes[row] &= REJECTED | flags[row];
+    else combine(codes, 'and', translate(flags, [REJECTED, REJECTED | USED, 0, 0]));
   }
 }
 
-/** Whole words of four rows; the arrays here are new, so they start on a word. */
-const wordsOf = (bytes: Uint8Array): Int32Array => new Int32Array(bytes.buffer, 0, bytes.length >>> 2);
-
 /** In place: 1 where the truth is TRUE, else 0, or the reverse. */
-function flagsOf(truth: Uint8Array, wanted: boolean): Uint8Array {
-  const words = wordsOf(truth);
-  const flip = wanted ? 0 : LOW_BITS;
-  for (let at = 0; at < words.length; at++) words[at] = ((words[at] >> 1) & LOW_BITS) ^ flip;
-  for (let row = words.length * 4; row < truth.length; row++) truth[row] = Number((truth[row] === TRUE) === wanted);
-  return truth;
-}
+const flagsOf = (truth: Uint8Array, wanted: boolean): Uint8Array =>
+  translate(truth, wanted ? [0, 0, 0, 1] : [1, 1, 1, 0]);
 
-export function countUsed(used: Uint8Array): number {
-  const words = wordsOf(used);
-  let count = 0;
-  for (let at = 0; at < words.length; at++) count += Math.imul(words[at], LOW_BITS) >>> 24;
-  for (let row = words.length * 4; row < used.length; row++) count += used[row];
-  return count;
-}
+export const countUsed = countOnes;
 
 function applyWhere(where: Condition, batch: RowBatch, codes: StatusCodes): void {
   const truth = evaluateCondition(where, (request) => batch.column(request), batch.length);
@@ -125,34 +111,24 @@ function applyWhere(where: Condition, batch: RowBatch, codes: StatusCodes): void
   codes.keepOnly(flagsOf(truth, true));
 }
 
-function rejectNonFinite(values: Float64Array, codes: StatusCodes): void {
-  for (let row = 0; row < values.length; row++) if (!Number.isFinite(values[row])) codes.leaveOut(row, REJECTED);
-}
-
-/** The next row that is outside the box or on the equator. A loop with no call in it runs over twice as fast. */
-function nextOdd(lats: Float64Array, lons: Float64Array, from: number, [west, south, east, north]: Box): number {
-  const { length } = lats;
-  for (let row = from; row < length; row++) {
-    const lat = lats[row];
-    const lon = lons[row];
-    if (!(lat >= south && lat <= north && lat !== 0 && lon >= west && lon <= east)) return row;
-  }
-  return length;
-}
+/** Rejects the rows whose value is missing, infinite or below `least`. */
+const rejectBelow = (least: number, values: Float64Array, codes: StatusCodes): void =>
+  eachOutside(values, least, Number.MAX_VALUE, (row) => codes.leaveOut(row, REJECTED));
 
 /** Returns whether any row lies at 0,0. The rows far from the others go to `far`, unless there are many. */
 function rejectBadPositions(points: Float64Array[], codes: StatusCodes, far?: number[]): boolean {
   const [lats, lons] = points;
   let box = far ? usualBox(points) : GLOBE;
   let hasZeros = false;
-  for (let row = nextOdd(lats, lons, 0, box); row < lats.length; row = nextOdd(lats, lons, row + 1, box)) {
+  const visit = (row: number): void => {
     if (!(isLatitude(lats[row]) && isLongitude(lons[row]))) codes.leaveOut(row, REJECTED);
     else if (lats[row] === 0 && lons[row] === 0) hasZeros = true;
     else if (far && box !== GLOBE && far.push(row) > MOST_FAR_ROWS) {
       far.length = 0;
       box = GLOBE;
     }
-  }
+  };
+  eachOutsideBox(points, () => box, 0, visit);
   return hasZeros;
 }
 
@@ -171,7 +147,12 @@ function insideBox([lats, lons]: Float64Array[], [west, south, east, north]: Box
 
 export function zeroRows([lats, lons]: Float64Array[]): number[] {
   const rows: number[] = [];
-  for (let row = 0; row < lats.length; row++) if (lats[row] === 0 && lons[row] === 0) rows.push(row);
+  eachOutsideBox(
+    [lats, lons],
+    () => GLOBE,
+    0,
+    (row) => lats[row] === 0 && lons[row] === 0 && rows.push(row),
+  );
   return rows;
 }
 
@@ -211,7 +192,7 @@ export function rowStatus(
   const far: number[] = [];
   if (screening?.invalid !== 0) {
     if (!plan.features) hasZeros = rejectBadPositions(points, codes, far);
-    for (const values of points.slice(plan.features ? 0 : 2)) rejectNonFinite(values, codes);
+    for (const values of points.slice(plan.features ? 0 : 2)) rejectBelow(-Number.MAX_VALUE, values, codes);
   }
   if (plan.recipe.distance === 'cosine') for (const row of zeroVectors(points)) codes.leaveOut(row, REJECTED);
   const positions = plan.features && plan.position ? positionsOf(plan.position, batch) : points;
@@ -221,9 +202,9 @@ export function rowStatus(
   if (plan.dropZero) for (const row of atZero) codes.leaveOut(row, FILTERED);
 
   const [weights, loads] = [plan.weight, plan.load].map((value) => value && valuesOf(value, batch));
-  for (const amounts of [weights, loads].filter((own) => own !== undefined))
-    for (let row = 0; row < amounts.length; row++) if (!isWeight(amounts[row])) codes.leaveOut(row, REJECTED);
-  if (groups) for (let row = 0; row < groups.length; row++) if (groups[row] === NO_GROUP) codes.leaveOut(row, REJECTED);
+  for (const amounts of [weights, loads]) if (amounts) rejectBelow(0, amounts, codes);
+  for (let row = groups?.indexOf(NO_GROUP) ?? -1; groups && row >= 0; row = groups.indexOf(NO_GROUP, row + 1))
+    codes.leaveOut(row, REJECTED);
 
   const { used, usedCount, rejected } = conclude(codes);
   const categories = plan.categories && metValues(plan.categories, batch, points, used);

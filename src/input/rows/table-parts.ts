@@ -13,6 +13,7 @@ import type { PlannedTable } from '../plan/make-plan.js';
 import { type Plan, pointValues } from '../plan/plan.js';
 import type { BatchCheck, CheckSettings } from './check.js';
 import { type CheckedPart, type CheckedRows, type TablePart, type TableSetup, task } from './check.task.js';
+import { headerNames } from './misreads.js';
 import { pointsOf } from './status.js';
 
 export interface TableBatch extends PlannedTable {
@@ -83,7 +84,12 @@ export class TableParts {
   ): AsyncGenerator<TableBatch> {
     const { plan } = planned;
     const { kernel, context } = this;
-    const setup = shared({ decoder: division.decoder, adapters: division.adapters ?? [], plan });
+    const setup = shared({
+      decoder: division.decoder,
+      adapters: division.adapters ?? [],
+      plan,
+      header: headerNames(planned.table),
+    });
     const table = this.tables++;
     let counted = 0;
     this.bytes += planned.table.size ?? 0;

@@ -16,7 +16,8 @@ import type { Dialect } from './dialect.js';
 import { divideText, readRows, type TextInput } from './read-rows.js';
 import { takeSample } from './sample.js';
 import { SEGMENT_BYTES } from './segments.js';
-import { type Sniffed, sniff } from './sniff.js';
+import type { Sniffed } from './sniff.js';
+import { sniffOneOfMany } from './sniff.task.js';
 import { DELIMITER_NAMES } from './sniff-syntax.js';
 import { findLateTotals } from './totals-late.js';
 
@@ -111,7 +112,7 @@ export async function openDelimited(
   segmentBytes = SEGMENT_BYTES,
 ): Promise<DelimitedReader> {
   const sample = await takeSample(source, options.encoding);
-  const sniffed = sniff(sample, options, source.name);
+  const sniffed = await sniffOneOfMany(sample, options, source.name, kernel, context);
   if (!sniffed.whole)
     await findLateTotals(source, sample, sniffed, (plans) =>
       readRows({ source, dialect: sniffed.dialect, segmentBytes, kernel, warnOnce() {} }, plans, context),

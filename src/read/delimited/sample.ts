@@ -36,6 +36,7 @@ const FIRST_BYTES = 1 << 17;
 const ENOUGH_LINES = 12;
 const MAX_RECORDS = 400;
 const MAX_CELLS = 40_000;
+const BLANK_STEP_BYTES = 1 << 12;
 const HASH = 35;
 
 function hasEnoughLines(text: Buffer): boolean {
@@ -62,6 +63,13 @@ export async function takeSample(source: Source, given: string | undefined): Pro
   }
 }
 
+/** Gives the length of some of the blank lines at the start of a text. A sample may hold millions. */
+function blankLinesOf({ delimiter }: Syntax): (text: Buffer) => number {
+  const own = [...Buffer.from(delimiter)].map((byte) => `\\x${byte.toString(16).padStart(2, '0')}`).join('');
+  const lines = new RegExp(`^[\\0\\t\\n\\r ${own}]*[\\n\\r]`);
+  return (text) => lines.exec(text.toString('latin1', 0, BLANK_STEP_BYTES))?.[0].length ?? 0;
+}
+
 /** The sample as one syntax cuts it. It must be used up before the scanner is given another text. */
 export class SampleTable {
   readonly records: SampleRecord[] = [];
@@ -79,6 +87,7 @@ export class SampleTable {
     scanner.load(sample.text);
     scanner.setSyntax(syntax);
     const blank = new Set([LF, CR, 32, 9, 34, 26, 0, ...Buffer.from(syntax.delimiter)]);
+    const blankLines = blankLinesOf(syntax);
     let at = scanner.start + from;
     let afterBlank = false;
     for (
@@ -99,6 +108,7 @@ export class SampleTable {
       afterBlank = isBlank;
       for (at = end; scanner.bytes[at] === CR; ) at++;
       if (scanner.bytes[at] === LF) at++;
+      if (isBlank) at += blankLines(scanner.bytes.subarray(at, scanner.end));
     }
     this.whole = sample.whole && at >= scanner.end;
   }

@@ -1,9 +1,9 @@
 // This thread's instance of the WebAssembly in assembly/.
-import { MARGIN, type MemoryExports, TextMemory, type Variable } from '../text-memory.js';
+import { MARGIN, type TextExports, TextMemory, type Variable } from '../wasm-memory.js';
 import type { Dialect, Syntax } from './dialect.js';
 
 interface Exports
-  extends MemoryExports,
+  extends TextExports,
     Record<'CELLS' | 'ROW_STARTS' | 'NOTES' | 'DELIMITER' | 'TAIL_STARTS' | 'VALUES' | 'MISSES', Variable>,
     Record<'position' | 'fault' | 'noteCount' | 'lineCount' | 'mixedLineEnds', Variable> {
   setSyntax(delimiterLength: number, delimiterAt: number, quoting: boolean, backslash: boolean): void;

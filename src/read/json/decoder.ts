@@ -19,7 +19,7 @@ export interface JsonSettings {
 }
 
 /** The part goes back, since it may have to be parsed again. */
-export interface JsonOutcome extends Pick<SegmentParser, 'lines' | 'repaired' | 'leftover' | 'tail'> {
+export interface JsonOutcome extends Pick<SegmentParser, 'length' | 'lines' | 'repaired' | 'leftover' | 'tail'> {
   part: JsonPart;
   /** The items of a list that were passed. */
   items: number;
@@ -35,14 +35,15 @@ export const locator =
   (row: number): number =>
     typeof places === 'number' ? places + row : places[row];
 
-function placesOf({ places: blocks, length }: SegmentParser): JsonOutcome['places'] {
+function placesOf({ places: blocks, length, sharesPlaces }: SegmentParser): JsonOutcome['places'] {
+  const [[first]] = blocks;
+  if (!sharesPlaces && blocks.at(-1)?.at(-1) === first + length - 1) return first;
   const places = new Int32Array(length);
   blocks.reduce((at, block) => {
     places.set(block, at);
     return at + block.length;
   }, 0);
-  for (let row = 1; row < length; row++) if (places[row] !== places[0] + row) return places;
-  return places[0] ?? 1;
+  return places;
 }
 
 function surveyOf({ layout, parsed }: SegmentParser, { previews }: JsonPart): JsonOutcome['survey'] {
@@ -95,16 +96,16 @@ export const open: OpenDecoder<JsonSettings, JsonPart, JsonOutcome> = async (set
       try {
         const parser = new SegmentParser(scanner, { layout, header: options.header, wanted }, part, builders);
         parser.read();
-        const { lines, repaired, leftover, tail, fault } = parser;
+        const { length, lines, repaired, leftover, tail, fault } = parser;
         const items = scanner.wasm.place.value - 1;
-        const outcome: JsonOutcome = { part, lines, repaired, leftover, tail, fault, items, places: 1 };
+        const outcome: JsonOutcome = { part, length, lines, repaired, leftover, tail, fault, items, places: 1 };
         if (!settings.requests) return { outcome: { ...outcome, survey: surveyOf(parser, part) } };
-        if (fault || parser.length === 0) return { outcome };
+        if (fault || length === 0) return { outcome };
         outcome.places = placesOf(parser);
         return { outcome, batch: { ...rowsOf(parser, builders, settings, types), locate: locator(outcome) } };
       } catch (error) {
         if (!(error instanceof JsonLimit)) throw readError(name, error);
-        return { outcome: { part, lines: 0, items: 0, places: 1, repaired: false, limit: error.message } };
+        return { outcome: { part, length: 0, lines: 0, items: 0, places: 1, repaired: false, limit: error.message } };
       }
     },
   };

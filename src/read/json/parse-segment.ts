@@ -49,6 +49,8 @@ export class SegmentParser {
   readonly parsed = new LooseBatch();
   readonly parsedRows: number[] = [];
   readonly places: Int32Array[] = [];
+  /** Two rows may lie on one line. */
+  sharesPlaces: boolean;
   length = 0;
   /** Bytes that are not UTF-8 were met. */
   readonly repaired: boolean;
@@ -76,6 +78,7 @@ export class SegmentParser {
     scanner.load(prefix ? Buffer.concat([prefix, text]) : text);
     scanner.wasm.begin(LAYOUTS.indexOf(settings.layout), settings.wanted.size);
     this.repaired = repaired;
+    this.sharesPlaces = settings.layout === 'values';
     this.at = scanner.start;
     this.templates = new Templates(scanner, settings.wanted);
     this.mayBeHeader = segment.first;
@@ -125,6 +128,7 @@ export class SegmentParser {
     const features = featuresOf(value);
     if (features) this.layout.noteCrs(value);
     const isList = Array.isArray(value) && value.length > 0 && value.every((item) => typeof item === 'object' && item);
+    this.sharesPlaces ||= features !== undefined || isList;
     if (features || isList) for (const record of features ?? (value as unknown[])) this.addRecord(record);
     else if (this.addRecord(value) && opens(this.scanner.bytes[this.at])) this.learn(end);
   }

@@ -1,8 +1,8 @@
 // This thread's instance of the WebAssembly in assembly/.
-import { type MemoryExports, TextMemory, type Variable } from '../text-memory.js';
+import { type TextExports, TextMemory, type Variable } from '../wasm-memory.js';
 
 interface Exports
-  extends MemoryExports,
+  extends TextExports,
     Record<'NODES' | 'MAX_NODES' | 'CELLS' | 'PLACES' | 'VALUES' | 'MISSES' | 'PRESENT', Variable>,
     Record<'kind' | 'rows' | 'maxRows' | 'place' | 'missCount', Variable> {
   begin(layout: number, width: number): void;

@@ -25,8 +25,9 @@ export class JsonSurvey {
   /** Bytes that are not UTF-8 were met. */
   repaired = false;
   unreadLists: string[] = [];
-  /** How many segments hold records. */
-  segments = 0;
+  /** The segments up to the last that holds rows. */
+  segments = 1;
+  private surveyed = 0;
   /** The rows of a document. */
   readonly batches: LooseBatch[] = [];
 
@@ -66,8 +67,9 @@ export class JsonSurvey {
     this.preview.push(...(batches[0]?.preview(layout.names.length, PREVIEW_ROWS) ?? []));
   }
 
-  private addSegment({ survey, repaired }: JsonOutcome): void {
-    this.segments++;
+  private addSegment({ survey, repaired, length }: JsonOutcome): void {
+    this.surveyed++;
+    if (length > 0) this.segments = this.surveyed;
     this.repaired ||= repaired;
     if (!survey) return;
     const columns = this.layout.merge(survey);
@@ -103,8 +105,7 @@ export class JsonSurvey {
       { name: source.name, layout: sequence.layout, options },
       { onSegment, previews: () => this.preview.length < PREVIEW_ROWS },
     );
-    // Each file of the input is surveyed by itself, and together they may pay for workers.
-    division.seconds = Math.max(division.seconds, (options.inputBytes ?? 0) * SECONDS_PER_BYTE);
+    division.seconds = Math.max(division.seconds, (options.input?.bytes ?? 0) * SECONDS_PER_BYTE);
     await readDivision(division, 0, kernel, context).next();
     if (envelope.length === 0) return;
     const document = this.parse(Buffer.concat(envelope));

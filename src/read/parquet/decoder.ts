@@ -1,9 +1,10 @@
-// Windows of row groups as parts. A worker gets the few chunks' metadata that it needs, and never parses the footer.
+// Windows of row groups as parts. A worker reads only its own chunks' descriptions from the footer.
 import type { FileMetaData } from 'hyparquet';
 import { explainDamage } from '../../table/open/damage.js';
 import type { OpenDecoder } from '../division.js';
 import { type RowWindow, rowsOf, type TypedSettings } from '../typed/parts.js';
-import { type GroupChunks, groupReader, readSchema } from './fields.js';
+import { groupReader, readSchema } from './fields.js';
+import type { RowGroup } from './footer.js';
 
 export interface ParquetSettings extends TypedSettings {
   elements: FileMetaData['schema'];
@@ -13,7 +14,7 @@ export interface ParquetSettings extends TypedSettings {
 }
 
 export interface ParquetPart extends RowWindow {
-  chunks: GroupChunks;
+  chunks: RowGroup;
 }
 
 export const open: OpenDecoder<ParquetSettings, ParquetPart, RowWindow> = async (settings, kernel) => {

@@ -1,15 +1,16 @@
 // The fields of a Parquet schema, and how to read each from the chunks of a row group.
-import type { ColumnChunk, FileMetaData, SchemaElement, SchemaTree } from 'hyparquet';
+import type { FileMetaData, SchemaElement, SchemaTree } from 'hyparquet';
 import { getSchemaPath, getTreePath } from 'hyparquet/src/schema.js';
 import type { Codecs } from '../../engine/codecs.js';
 import type { FileBytes } from '../../files/file-bytes.js';
 import { extension, JSON_EXTENSION } from '../../table/geometry.js';
-import { check, Unsupported } from '../../table/open/damage.js';
+import { check } from '../../table/open/damage.js';
 import { bytesOf, type PlainArray } from '../../table/open/plain.js';
 import { FLOAT64, Kind, PARQUET_INTERVAL, type ShapeField } from '../../table/open/shape.js';
 import type { TypedBatch } from '../typed/reader.js';
 import { pageCodec } from './codecs.js';
 import { ColumnCursor } from './cursor.js';
+import { chunkPlace, type RowGroup } from './footer.js';
 import { logicalArray, shapeOf } from './logical.js';
 import type { Chunk } from './pages.js';
 
@@ -28,22 +29,16 @@ export interface ParquetField {
   openLists?(chunkOf: (leaf: SchemaTree) => Chunk): Take;
 }
 
-export interface GroupChunks {
-  rows: number;
-  /** By leaf. Those that will not be read may be absent. */
-  columns: (ColumnChunk | undefined)[];
-}
-
 export interface ParquetSchema {
   fields: ShapeField[];
   /** The indexes of the leaves under each field. */
   leaves: number[][];
-  open(field: number, group: GroupChunks, asNumbers?: boolean): Take;
-  openLists(field: number, group: GroupChunks): Take | undefined;
+  open(field: number, group: RowGroup, asNumbers?: boolean): Take;
+  openLists(field: number, group: RowGroup): Take | undefined;
 }
 
 /** Reads the fields of one row group, each going on from where it ended. */
-export function groupReader(schema: ParquetSchema, group: GroupChunks, numeric: readonly number[] = []) {
+export function groupReader(schema: ParquetSchema, group: RowGroup, numeric: readonly number[] = []) {
   const [arrays, lists]: [Take[], (Take | undefined)[]] = [[], []];
   return (length: number, skip: number): TypedBatch => ({
     length,
@@ -154,15 +149,13 @@ export async function readSchema(
   const indexes = new Map(root.children.flatMap(leavesOf).map((leaf, index) => [leaf, index]));
   const fields = await Promise.all(root.children.map((child) => fieldOf(child, 0, metadata)));
 
-  function chunkOf(group: GroupChunks, leaf: SchemaTree): Chunk {
-    const { meta_data: meta, file_path: elsewhere, crypto_metadata } = group.columns[indexes.get(leaf) as number] ?? {};
-    if (crypto_metadata) throw new Unsupported('is encrypted', 'Write it again without encryption.');
-    if (elsewhere) throw new Unsupported('keeps its columns in other files', 'Give those files.');
-    check(meta?.type === leaf.element.type && meta, 'a row group does not match the schema');
+  function chunkOf(group: RowGroup, leaf: SchemaTree): Chunk {
+    const place = chunkPlace(file, group, indexes.get(leaf) as number);
+    check(place.type === leaf.element.type, 'a row group does not match the schema');
     const path = [...getTreePath(root, leaf.path.slice(0, -1)), leaf];
     const repeats = path.slice(1).some(({ element }) => element.repetition_type === 'REPEATED');
-    check(repeats || Number(meta.num_values) === group.rows, 'a column is not as long as its row group');
-    return { file, meta, decompress: pageCodec(meta.codec, codecs), path };
+    check(repeats || place.values === group.rows, 'a column is not as long as its row group');
+    return { file, place, decompress: pageCodec(place.codec, codecs), path };
   }
 
   return {

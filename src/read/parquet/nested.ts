@@ -54,7 +54,7 @@ function spelled(this: Record<string, unknown>, key: string, value: unknown): un
 
 /** `chunks` are the leaves under `node`, and `depth` counts the optional structures above it. */
 export function nestedCursor(node: SchemaTree, depth: number, chunks: Chunk[]): (length: number) => PlainArray {
-  const leaves = chunks.map((chunk) => [chunk.meta.path_in_schema.join('.'), leafRows(chunk)] as const);
+  const leaves = chunks.map((chunk) => [chunk.path[chunk.path.length - 1].path.join('.'), leafRows(chunk)] as const);
   return (length) => {
     const parts = new Map(leaves.map(([path, take]) => [path, take(length)]));
     assembleNested(parts, node, DEFAULT_PARSERS, depth);

@@ -1,6 +1,6 @@
-// The pages of one column chunk, as flat arrays. The library parses headers and decodes the encodings; its column
+// The pages of one column chunk, as flat arrays. The library parses headers and decodes the rarer encodings; its column
 // reader is passed over, since it makes an object of every cell and trusts every length.
-import type { ColumnMetaData, Encoding, SchemaElement, SchemaTree } from 'hyparquet';
+import type { Encoding, SchemaElement, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { readDataPage } from 'hyparquet/src/datapage.js';
 import { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
@@ -11,16 +11,8 @@ import { bitAt, bytesOf, offsetsOfSizes } from '../../table/open/plain.js';
 import { MAX_VIEW_BYTES } from '../../table/open/stored.js';
 import { allocate, release } from '../spare-buffers.js';
 import type { Decompress } from './codecs.js';
-import { areAllOnes, readRuns } from './runs.js';
-
-/** Values in their physical type. A boolean takes a byte. */
-export interface Values {
-  count: number;
-  bytes: Uint8Array;
-  /** For byte arrays: value i lies from `offsets[i] + gap` to `offsets[i + 1]`. */
-  offsets?: Int32Array;
-  gap: number;
-}
+import type { ChunkPlace } from './footer.js';
+import { isOneRun, readIndexes, readLevels, SHORT, sizedValues, type Values } from './values.js';
 
 /** Its arrays last until the next page is read. */
 export interface Page {
@@ -35,7 +27,7 @@ export interface Page {
 
 export interface Chunk {
   file: FileBytes;
-  meta: ColumnMetaData;
+  place: ChunkPlace;
   /** From the schema's root to the leaf. */
   path: SchemaTree[];
   decompress?: Decompress;
@@ -57,7 +49,6 @@ const WIDTHS: Record<string, number> = {
   INT96: 12,
   BYTE_ARRAY: 0,
 };
-const SHORT = 'a page is shorter than its values';
 
 export const physicalWidth = ({ type, type_length }: SchemaElement): number => WIDTHS[type ?? ''] ?? type_length ?? 0;
 
@@ -69,14 +60,7 @@ function plainValues(bytes: Uint8Array, count: number, element: SchemaElement): 
   const width = physicalWidth(element);
   check(count * (width || 4) <= bytes.length, SHORT);
   if (element.type !== 'BYTE_ARRAY') return { count, gap: 0, bytes: bytes.subarray(0, count * width) };
-  const view = dataView(bytes);
-  const offsets = new Int32Array(count + 1);
-  for (let index = 0; index < count; index++) {
-    const end = offsets[index] + 4 + view.getUint32(offsets[index], true);
-    check(end <= bytes.length, SHORT);
-    offsets[index + 1] = end;
-  }
-  return { count, bytes, offsets, gap: 4 };
+  return sizedValues(bytes, count);
 }
 
 /** The delta and split encodings. */
@@ -94,17 +78,6 @@ function rarerValues(bytes: Uint8Array, count: number, element: SchemaElement, e
   return joined;
 }
 
-function countOf(levels: Int32Array, level: number): number {
-  let count = 0;
-  for (let at = 0; at < levels.length; at++) count += +(levels[at] === level);
-  return count;
-}
-
-function areBelow(indexes: Int32Array, limit: number): boolean {
-  for (let at = 0; at < indexes.length; at++) if (indexes[at] >>> 0 >= limit) return false;
-  return true;
-}
-
 /** Few files have checksums, and zlib is slow to load. */
 const crc32 = (bytes: Uint8Array): number => process.getBuiltinModule('node:zlib').crc32(bytes);
 
@@ -115,10 +88,7 @@ function sized(bytes: Uint8Array, present: boolean): [part: Uint8Array, rest: Ui
   return [bytes.subarray(4, end), bytes.subarray(end)];
 }
 
-function chunkBytes({ file, meta }: Chunk): Uint8Array {
-  const first = Number(meta.data_page_offset);
-  const start = Math.min(first, Number(meta.dictionary_page_offset || first));
-  const size = Number(meta.total_compressed_size);
+function chunkBytes({ file, place: { start, size } }: Chunk): Uint8Array {
   check(size <= MAX_VIEW_BYTES, 'a column of one row group is over 2 GiB');
   check(start >= 4 && size >= 0 && start + size <= file.size, 'a column lies outside the file');
   return file.view(start, size);
@@ -134,15 +104,13 @@ export function* readPages(chunk: Chunk, skip: Skip = { cells: 0 }): Generator<P
   /** It is decoded when first needed, since writers give a dictionary up once it grows too large. */
   let readDictionary: (() => Values) | undefined;
   const scratch: ArrayBuffer[] = [];
+  let dictionaryBuffer: ArrayBuffer | undefined;
 
   function scratchOf(bytes: number): ArrayBuffer {
     return scratch[scratch.push(allocate(bytes)) - 1];
   }
 
-  const runs = (stored: Uint8Array, bits: number, count: number): Int32Array =>
-    readRuns(stored, bits, new Int32Array(scratchOf(4 * count), 0, count));
-  const levelsOf = (stored: Uint8Array, most: number, length: number): Int32Array | undefined =>
-    most === 0 ? undefined : runs(stored, 32 - Math.clz32(most), length);
+  const words = (count: number): Int32Array => new Int32Array(scratchOf(4 * count), 0, count);
 
   function expand(stored: Uint8Array, length: number, bufferOf = scratchOf): Uint8Array {
     const { decompress } = chunk;
@@ -153,28 +121,25 @@ export function* readPages(chunk: Chunk, skip: Skip = { cells: 0 }): Generator<P
   }
 
   function pageOf(length: number, encoding: Encoding, [repeated, defined, data]: Uint8Array[]): Page {
-    const levels =
-      maxDefinition === 1 && areAllOnes(defined, length) ? undefined : levelsOf(defined, maxDefinition, length);
-    const count = levels ? countOf(levels, maxDefinition) : length;
-    const page = {
-      length,
-      definitions: count < length ? levels : undefined,
-      repetitions: levelsOf(repeated, maxRepetition, length),
-    };
+    const levels = maxDefinition === 0 || isOneRun(defined, maxDefinition, length) ? undefined : words(length);
+    const count = levels ? readLevels(defined, maxDefinition, levels) : length;
+    const repetitions = maxRepetition === 0 ? undefined : words(length);
+    if (repetitions) readLevels(repeated, maxRepetition, repetitions);
+    const page = { length, definitions: count < length ? levels : undefined, repetitions };
     if (encoding === 'PLAIN' || count === 0) return { ...page, values: plainValues(data, count, element) };
     if (encoding === 'RLE' && element.type === 'BOOLEAN') {
-      return { ...page, values: { count, gap: 0, bytes: new Uint8Array(runs(sized(data, true)[0], 1, count)) } };
+      const flags = words(count);
+      readLevels(sized(data, true)[0], 1, flags);
+      return { ...page, values: { count, gap: 0, bytes: new Uint8Array(flags) } };
     }
     check(encoding && encoding !== 'RLE', 'a page has no known encoding');
     if (!encoding.endsWith('_DICTIONARY')) return { ...page, values: rarerValues(data, count, element, encoding) };
     dictionary ??= readDictionary?.();
     check(dictionary, 'a dictionary is missing');
-    const indexes = runs(data.subarray(1), data[0], count);
-    check(areBelow(indexes, dictionary.count), 'an index lies outside its dictionary');
-    return { ...page, values: dictionary, indexes };
+    return { ...page, values: dictionary, indexes: readIndexes(data, dictionary, words(count)) };
   }
 
-  for (let left = Number(chunk.meta.num_values); left > 0; ) {
+  for (let left = chunk.place.values; left > 0; ) {
     check(reader.offset < bytes.length, 'a column is shorter than its row group');
     const header = parquetHeader(reader);
     const { compressed_page_size: size, uncompressed_page_size: fullSize, crc } = header;
@@ -193,7 +158,12 @@ export function* readPages(chunk: Chunk, skip: Skip = { cells: 0 }): Generator<P
     if (entries) {
       verify();
       dictionary = undefined;
-      readDictionary = () => plainValues(expand(stored, fullSize, allocate), length, element);
+      readDictionary = () =>
+        plainValues(
+          expand(stored, fullSize, (bytes) => (dictionaryBuffer = allocate(bytes))),
+          length,
+          element,
+        );
       continue;
     }
     left -= length;
@@ -217,4 +187,6 @@ export function* readPages(chunk: Chunk, skip: Skip = { cells: 0 }): Generator<P
       yield pageOf(length, second.encoding, [stored.subarray(0, middle), stored.subarray(middle, end), data]);
     }
   }
+  for (const buffer of scratch) release(buffer);
+  if (dictionaryBuffer) release(dictionaryBuffer);
 }

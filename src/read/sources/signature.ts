@@ -68,6 +68,8 @@ export function identify(name: string, head: Uint8Array): Packing | Format {
   if (database) throw new DataError(`${database} is a file geodatabase, which geocluster does not read. ${EXPORT_GIS}`);
   const known = KNOWN.find(([offset, magic]) => has(head, offset, magic));
   if (known) return known[2];
+  // Encrypted Parquet goes on with a small length, where a header such as PARENT_ID would go on with text.
+  if (has(head, 0, 'PARE') && has(head, 6, '\0\0')) return 'parquet';
   const refused = REFUSED.find(([offset, magic]) => has(head, offset, magic));
   if (refused) throw new DataError(`${name} is ${refused[2]}, which geocluster does not read. ${refused[3]}`);
   const text = roughText(head).replace(/^[\s\p{Cc}]+/u, '');

@@ -1,5 +1,6 @@
 import { truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { loadNativeKernel } from '../../../src/engine/native.js';
 import { InterruptedError } from '../../../src/errors.js';
 import { MAX_COLUMNS, MAX_RECORD_BYTES } from '../../../src/read/delimited/dialect.js';
 import { openDelimited } from '../../../src/read/delimited/open.js';
@@ -36,7 +37,7 @@ describe.each([
     const count = 250_000;
     const row = (index) => `${index},"${'p'.repeat(190)}${index % 3 ? '' : '\n7,""'}"\n`;
     const source = sourceOf(`x,note\n${Array.from({ length: count }, (_, index) => row(index)).join('')}`);
-    const reader = await openDelimited(source, {}, undefined, testContext({ threads: 3 }), 1 << 16);
+    const reader = await openDelimited(source, {}, loadNativeKernel(), testContext({ threads: 3 }), 1 << 16);
     let [next, wrong, line] = [0, 0, 0];
     for await (const batch of reader.read([...requests, { field: 1, as: 'text' }])) {
       const { offsets } = batch.column(1);
@@ -74,14 +75,20 @@ test('empty and binary files are named as such', async () => {
 test('a file that shrinks is an error, not fewer rows', async () => {
   const path = write('shrinks.csv', ROWS);
   const source = pathSource(path);
-  const reader = await openDelimited(source, {}, undefined, testContext());
+  const reader = await openDelimited(source, {}, loadNativeKernel(), testContext());
   truncateSync(path, 15);
   await expect(reader.read(requests)[Symbol.asyncIterator]().next()).rejects.toThrow(/got shorter/);
 });
 
 test('the signal stops a read between segments', async () => {
   const stop = new AbortController();
-  const reader = await openDelimited(streamSource(ROWS), {}, undefined, testContext({ signal: stop.signal }), 16);
+  const reader = await openDelimited(
+    streamSource(ROWS),
+    {},
+    loadNativeKernel(),
+    testContext({ signal: stop.signal }),
+    16,
+  );
   const batches = reader.read(requests)[Symbol.asyncIterator]();
   await batches.next();
   stop.abort();

@@ -275,6 +275,7 @@ function readPlainRows(from: usize, end: usize, firstRow: i32, maxRows: i32): i3
       (inline.always(stopsIn(base + 16, delimiters, quotes)) << 16) |
       (inline.always(stopsIn(base + 32, delimiters, quotes)) << 32) |
       (inline.always(stopsIn(base + 48, delimiters, quotes)) << 48);
+    if (stops === <u64>-1 && base === rowStart && isLineEnd(byteAt(base))) break;
     while (stops !== 0) {
       const at = base + <usize>ctz(stops);
       stops &= stops - 1;
@@ -310,6 +311,19 @@ function readPlainRows(from: usize, end: usize, firstRow: i32, maxRows: i32): i3
   return row;
 }
 
+/** Passes lines of nothing but spaces, control characters and delimiters, 16 bytes at a time. It may leave a few. */
+function skipBlankLines(from: usize, end: usize): usize {
+  const delimiters = i8x16.splat(<i8>(delimiterLength === 1 && delimiterAt < 0 ? byteAt(DELIMITER) : LF));
+  let lineStart = from;
+  for (let at = from; at + 16 <= end; at += 16) {
+    const bytes = v128.load(at);
+    if (!i8x16.all_true(v128.or(i8x16.le_u(bytes, i8x16.splat(<i8>SPACE)), i8x16.eq(bytes, delimiters)))) break;
+    const ends = i8x16.bitmask(inline.always(lineEnds(bytes)));
+    if (ends !== 0) lineStart = at + <usize>(32 - clz(ends));
+  }
+  return lineStart;
+}
+
 /** Fills the block with the rows from `from` on and returns how many. See `position`, `fault` and the notes after it. */
 export function readBlock(from: usize, end: usize): i32 {
   const maxRows = min(MAX_BLOCK_ROWS, BLOCK_CELLS / width);
@@ -327,6 +341,8 @@ export function readBlock(from: usize, end: usize): i32 {
       patience = rows === before ? 8 : 0;
       if (rows === maxRows) break;
     }
+    const first = byteAt(position);
+    if (first <= SPACE || first === byteAt(DELIMITER)) position = skipBlankLines(position, end);
     while (position < end && isLineEnd(byteAt(position))) position++;
     if (position < end && readLine(position, end, CELLS + ((<usize>(rows * width)) << 3), rows)) rows++;
   }

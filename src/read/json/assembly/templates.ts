@@ -133,13 +133,28 @@ function match(start: usize, row: usize): usize {
   return 0;
 }
 
+/** Passes spaces and line ends, 16 bytes at a time. It may leave a few. */
+function skipBlankLines(from: usize): usize {
+  let at = from;
+  while (true) {
+    const bytes = v128.load(at);
+    const feeds = i8x16.eq(bytes, i8x16.splat(<i8>LF));
+    const others = v128.or(i8x16.eq(bytes, i8x16.splat(32)), i8x16.eq(bytes, i8x16.splat(13)));
+    if (!i8x16.all_true(v128.or(feeds, others))) return at;
+    place += popcnt(i8x16.bitmask(feeds));
+    at += 16;
+  }
+}
+
 function skipToRecord(from: usize): usize {
   if (layout === RECORDS) return inline.always(skipBlanks(from));
   let at = from;
   while (true) {
     const byte = byteAt(at);
-    if (byte === LF) place++;
-    else if (byte !== 32 && byte !== 13 && byte !== 9 && byte !== RECORD_SEPARATOR) {
+    if (byte === LF) {
+      place++;
+      if (byteAt(at + 1) <= 32) at = skipBlankLines(at + 1) - 1;
+    } else if (byte !== 32 && byte !== 13 && byte !== 9 && byte !== RECORD_SEPARATOR) {
       if (byte !== COMMA || layout !== VALUES) return at;
     }
     at++;

@@ -1,4 +1,4 @@
-// An instance of a scanner's WebAssembly, and the text in its memory.
+// An instance of one of the readers' WebAssembly modules, and what lies in its memory.
 import { readFileSync } from 'node:fs';
 import { DataError } from '../errors.js';
 import { packagePath } from '../package-path.js';
@@ -10,7 +10,6 @@ export interface Variable {
 export interface MemoryExports {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
   freeMemory(): number;
-  countByte(from: number, to: number, byte: number): number;
 }
 
 // Node's own types leave WebAssembly out.
@@ -31,39 +30,60 @@ function instantiate(file: string): unknown {
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new DataError(
-      'There is too little virtual memory to read text, since Node reserves 10 GB of addresses for WebAssembly. ' +
+      'There is too little virtual memory to read rows, since Node reserves 10 GB of addresses for WebAssembly. ' +
         'Raise the limit (ulimit -v), or set NODE_OPTIONS=--disable-wasm-trap-handler.',
     );
   }
 }
 
-/** It holds one text at a time, and nothing in it outlasts an `await`. */
-export class TextMemory<Exports extends MemoryExports> {
+/** Nothing in it outlasts an `await`. */
+export class WasmMemory<Exports extends MemoryExports> {
   readonly wasm: Exports;
   bytes: Buffer;
   words: Int32Array;
+  /** The first address that is free, on a vector's boundary. */
+  protected readonly base: number;
+
+  constructor(file: string) {
+    this.wasm = instantiate(file) as Exports;
+    this.bytes = Buffer.from(this.wasm.memory.buffer);
+    this.words = new Int32Array(this.wasm.memory.buffer);
+    this.base = MARGIN * Math.ceil(this.wasm.freeMemory() / MARGIN + 1);
+  }
+
+  protected ensure(size: number): void {
+    if (size <= this.bytes.length) return;
+    try {
+      this.wasm.memory.grow(Math.ceil((size - this.bytes.length) / PAGE_BYTES));
+    } catch (cause) {
+      const megabytes = Math.ceil(size / 2 ** 20);
+      throw new DataError(
+        `A part of the input needs ${megabytes} MB, which the system refuses. Raise its limit on memory.`,
+        { cause },
+      );
+    }
+    this.bytes = Buffer.from(this.wasm.memory.buffer);
+    this.words = new Int32Array(this.wasm.memory.buffer);
+  }
+}
+
+export interface TextExports extends MemoryExports {
+  countByte(from: number, to: number, byte: number): number;
+}
+
+/** It holds one text at a time. */
+export class TextMemory<Exports extends TextExports> extends WasmMemory<Exports> {
   /** The addresses of the text in hand. */
   start = 0;
   end = 0;
   /** The address of free space for as many bytes as the text has. */
   scratch = 0;
-  private readonly base: number;
 
   constructor(
     file: string,
     private readonly padding: number,
   ) {
-    this.wasm = instantiate(file) as Exports;
-    this.bytes = Buffer.from(this.wasm.memory.buffer);
-    this.words = new Int32Array(this.wasm.memory.buffer);
-    this.base = this.wasm.freeMemory() + MARGIN;
-  }
-
-  protected ensure(size: number): void {
-    if (size <= this.bytes.length) return;
-    this.wasm.memory.grow(Math.ceil((size - this.bytes.length) / PAGE_BYTES));
-    this.bytes = Buffer.from(this.wasm.memory.buffer);
-    this.words = new Int32Array(this.wasm.memory.buffer);
+    super(file);
   }
 
   /** Space to read a text into, so that `load` need not copy it. */
