@@ -25,8 +25,8 @@ const saveStart = (input) =>
   geocluster(['kmeans', ...input, '-k', K, '--init', 'random', '--max-iter', 0, '--model', START], 1);
 
 /** @param {string[]} input */
-const fromStart = (input, runs = RUNS) =>
-  geocluster(['kmeans', ...input, '--init', START, '--max-iter', ITERATIONS, '--tol', 0], runs);
+const fromStart = (input, runs = RUNS, iterations = ITERATIONS) =>
+  geocluster(['kmeans', ...input, '--init', START, '--max-iter', iterations, '--tol', 0], runs);
 
 /** @param {string} title @param {string} kind @param {{ numbers: string[], categories?: string[] }} columns @param {string[]} flags */
 function againstScikitLearn(title, kind, { numbers, categories = [] }, flags) {
@@ -71,7 +71,10 @@ function cosineAgainstEuclidean() {
   const rows = Math.round(500_000 * SCALE);
   const input = [data('vectors', rows), '--columns', names('c', 128).join()];
   saveStart(input);
-  const [straight, cosine] = ['euclidean', 'cosine'].map((distance) => fromStart([...input, '--distance', distance]));
+  const inputs = ['euclidean', 'cosine'].map((distance) => [...input, '--distance', distance]);
+  // One may converge sooner, and both must take as many steps.
+  const iterations = Math.min(...inputs.map((flags) => fromStart(flags, 1).iterations));
+  const [straight, cosine] = inputs.map((flags) => fromStart(flags, RUNS, iterations));
   const ratio = cosine.run.seconds.total / straight.run.seconds.total;
   printTable(
     `${rows.toLocaleString('en')} rows of 128 columns, k = ${K}`,

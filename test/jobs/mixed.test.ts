@@ -129,6 +129,12 @@ describe('categories', () => {
     expect(said).toMatch(/2 rows have an unseen value.*"c"/);
   });
 
+  test('with no position to stand beside, the error says how to cluster them alone', async () => {
+    await expect(kmeans(write('words.csv', 'id,tag\nx,a\ny,b\n'), { k: 2, categories: 'tag' })).rejects.toThrow(
+      'add --columns none',
+    );
+  });
+
   test('several files pool their values, and filtered rows add none', async () => {
     const inputs = [write('a.csv', 'x,tag\n1,a\n9,z\n'), write('b.csv', 'tag,x\nb,1\n')];
     const { input } = await kmeans(inputs, { ...alone, k: 2, where: 'x < 5' });

@@ -123,12 +123,23 @@ function beside(points: Points, numbers: Value[], categories: ChosenCategory[]):
   return { ...points, columns, attributes, recipe, categories: categories.map(({ plan }) => plan) };
 }
 
+function ownPosition({ table, requests, options, model }: Choosing): ChosenPosition {
+  try {
+    return choosePosition(table, requests, options, model?.input);
+  } catch (error) {
+    const mayWantNone =
+      options.categories !== undefined && options.with === undefined && !model && !givesPosition(options);
+    if (mayWantNone && error instanceof DataError) error.message += ' For the categories alone, add --columns none.';
+    throw error;
+  }
+}
+
 function positionPoints(choosing: Choosing): Points {
-  const { table, requests, options, model } = choosing;
+  const { table, options, model } = choosing;
   if (options.distance === 'cosine') {
     throw new UsageError('--distance cosine is for --columns. Give those, or leave it out to cluster positions.');
   }
-  const chosen = choosePosition(table, requests, options, model?.input);
+  const chosen = ownPosition(choosing);
   const { geoWeight: _, categories: __, ...recipe } = chosen.recipe;
   const earlier = model
     ? model.input

@@ -37,7 +37,7 @@ export function listFaults(
       if (isMissing(text)) return { kind: 'missing', reason: `missing ${name}` };
       if (parseNumberList(text)?.length === tree.length)
         return { kind: 'missing', reason: `missing element of ${name}` };
-      return { kind: 'range', reason: `${name} is not a list of ${countOf(tree.length, 'number')}`, value: text };
+      return { kind: 'range', reason: `${name} is not a list of ${countOf(tree.length, 'number')}` };
     };
   });
 }
