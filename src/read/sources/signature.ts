@@ -69,7 +69,7 @@ export function identify(name: string, head: Uint8Array): Packing | Format {
   const known = KNOWN.find(([offset, magic]) => has(head, offset, magic));
   if (known) return known[2];
   // Encrypted Parquet goes on with a small length, where a header such as PARENT_ID would go on with text.
-  if (has(head, 0, 'PARE') && has(head, 6, '\0\0')) return 'parquet';
+  if ((has(head, 0, 'PARE') || has(head, 0, 'PAR1')) && has(head, 6, '\0\0')) return 'parquet';
   const refused = REFUSED.find(([offset, magic]) => has(head, offset, magic));
   if (refused) throw new DataError(`${name} is ${refused[2]}, which geocluster does not read. ${refused[3]}`);
   const text = roughText(head).replace(/^[\s\p{Cc}]+/u, '');

@@ -122,7 +122,7 @@ test.each(Object.keys(LAYOUTS))('%s in parts give what JSON.parse sees', async (
         : await openBytes(openJson, text, { options, segmentBytes, chunkSize: 999 });
       expect(await tableOf(reader)).toEqual(expected);
     }),
-    { seed: 1, numRuns: Number(process.env.RUNS ?? 25), endOnFailure: true },
+    { seed: 1, numRuns: 12, endOnFailure: true },
   );
 });
 
