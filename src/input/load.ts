@@ -6,7 +6,7 @@ import type { InputOptions } from '../options.js';
 import type { Column } from '../table/column.js';
 import type { Dataset, Input, Needs } from './dataset.js';
 import { guessesTypes } from './open-table.js';
-import { memoryAllowance, Passes, STREAMING_ROOM } from './passes.js';
+import { memoryAllowance, Passes, READ_AHEAD_BYTES } from './passes.js';
 import type { PlannedTable } from './plan/make-plan.js';
 import { RecordLayout } from './plan/record-layout.js';
 import { Groups } from './rows/groups.js';
@@ -30,7 +30,7 @@ interface Loaded {
   parsed: boolean;
 }
 
-/** Parsed text takes about this many times the room of its file, more if that is compressed. */
+/** Parsed text takes about this many times the size of its file, more if that is compressed. */
 const RECORD_GROWTH = 3;
 
 function bytesOf(column: Column): number {
@@ -84,7 +84,7 @@ function recordsFrom(
     fields: layout.fields,
     async *batches() {
       let count = 0;
-      const checked = kept ?? passes.quiet(passes.plan(layout), STREAMING_ROOM, groups);
+      const checked = kept ?? passes.quiet(passes.plan(layout), READ_AHEAD_BYTES, groups);
       for await (const batch of recordsOf(checked, layout.fields, passes.kernel, sample)) {
         count += batch.count;
         yield { ...batch, groups: batch.groups && indexesOf?.(batch.groups) };

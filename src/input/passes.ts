@@ -17,8 +17,8 @@ import { countUsed, zeroRows } from './rows/status.js';
 import { leaveOutUnlike } from './unlike-tables.js';
 
 /** The bytes read ahead by a pass that keeps nothing. */
-export const STREAMING_ROOM = 128 << 20;
-/** The kernel sorts a copy of what is held, and the system needs room too. */
+export const READ_AHEAD_BYTES = 128 << 20;
+/** The kernel sorts a copy of what is held, and the system needs memory too. */
 const SHARE_OF_MEMORY = 1 / 5;
 
 /** The bytes of parsed rows that a run may hold. */
@@ -77,18 +77,18 @@ export class Passes {
     return { columns, recipe, scale, files: this.input.files, credit: table.preset?.credit ?? table.converted?.credit };
   }
 
-  /** A pass that counts nothing. `room` is the bytes that may be read ahead. */
-  quiet(planned: PlannedTable[], room: number, groups?: Groups): AsyncIterable<CheckedBatch> {
+  /** A pass that counts nothing. */
+  quiet(planned: PlannedTable[], readAheadBytes: number, groups?: Groups): AsyncIterable<CheckedBatch> {
     this.input.progress.restart();
-    return scan(planned, { kernel: this.kernel, context: this.context, room, groups, rejects: 'none' });
+    return scan(planned, { kernel: this.kernel, context: this.context, readAheadBytes, groups, rejects: 'none' });
   }
 
   /** A pass that keeps the counter afresh. */
-  async *counted(planned: PlannedTable[], room: number, groups?: Groups): AsyncIterable<CheckedBatch> {
+  async *counted(planned: PlannedTable[], readAheadBytes: number, groups?: Groups): AsyncIterable<CheckedBatch> {
     await this.counter.start();
     const { kernel, context, options } = this;
     const rejects = options.rejects === undefined ? 'tally' : 'each';
-    for await (const checked of scan(planned, { kernel, context, room, groups, rejects })) {
+    for await (const checked of scan(planned, { kernel, context, readAheadBytes, groups, rejects })) {
       await this.counter.add(checked);
       yield checked;
     }
@@ -97,13 +97,13 @@ export class Passes {
   /** A counted pass for a caller that cannot take rows back, so that a sample is drawn in a pass of its own. */
   async *streamed(planned: PlannedTable[]): AsyncIterable<CheckedBatch> {
     const { sample: size, seed = 0 } = this.options;
-    if (size === undefined) return yield* this.counted(planned, STREAMING_ROOM);
+    if (size === undefined) return yield* this.counted(planned, READ_AHEAD_BYTES);
     const sample = new Sample(size, seed);
-    for await (const { sourceRows, batch, used } of this.quiet(this.plan(), STREAMING_ROOM)) {
+    for await (const { sourceRows, batch, used } of this.quiet(this.plan(), READ_AHEAD_BYTES)) {
       sample.offer(sourceRows(), batch.length, used);
     }
     let zeros = 0;
-    for await (const checked of this.counted(planned, STREAMING_ROOM)) {
+    for await (const checked of this.counted(planned, READ_AHEAD_BYTES)) {
       const used = sample.winners(checked.sourceRows(), checked.batch.length, checked.used);
       if (checked.zeros > 0) zeros += zeroRows(checked.points).filter((row) => used[row]).length;
       yield { ...checked, used, usedCount: countUsed(used) };

@@ -9,7 +9,7 @@ import { sourceRowAt } from '../table/source-rows.js';
 import { quote } from '../text/wording.js';
 import type { Dataset } from './dataset.js';
 import { nameKey } from './field-lookup.js';
-import { Passes, STREAMING_ROOM } from './passes.js';
+import { Passes, READ_AHEAD_BYTES } from './passes.js';
 import type { PlannedTable } from './plan/make-plan.js';
 import { RecordLayout } from './plan/record-layout.js';
 import type { CheckedBatch } from './rows/scan.js';
@@ -52,7 +52,7 @@ const nameAt = (names: Column | undefined, row: number): string | undefined =>
 export async function namesOf(passes: Passes, rows: readonly number[]): Promise<Map<number, string>> {
   const [planned, wanted, found] = [planWith(passes, [[/^name$/]]), new Set(rows), new Map<number, string>()];
   if (planned.every(({ plan }) => plan.records?.[0] === null)) return found;
-  for await (const checked of passes.quiet(planned, STREAMING_ROOM)) {
+  for await (const checked of passes.quiet(planned, READ_AHEAD_BYTES)) {
     const [names, sourceRowOf] = [recordColumn(checked, 0), sourceRowAt(checked.sourceRows())];
     for (let row = 0; row < checked.batch.length; row++) {
       const name = wanted.delete(sourceRowOf(row)) && nameAt(names, row);
@@ -102,7 +102,7 @@ export async function readSites(
   try {
     const sites = await passes.untilTypesSettle(async () => {
       const [planned, found] = [planWith(passes, [[/^name$/, ...OTHER_NAMES], [/^capacity$/]]), [] as Site[]];
-      for await (const checked of passes.counted(planned, STREAMING_ROOM)) sitesIn(checked, found);
+      for await (const checked of passes.counted(planned, READ_AHEAD_BYTES)) sitesIn(checked, found);
       const failure = await passes.counter.finish(planned[0].plan);
       if (failure) throw failure;
       passes.counter.warn(planned[0].plan);

@@ -7,7 +7,7 @@ import type { Fault } from '../input/rows/faults.js';
 import { misreadCheck } from '../input/rows/misreads.js';
 import { countFault, emptyTally, type Tally } from '../input/rows/tally.js';
 import { FAULTS, TOTALS_REASON, widthReason } from '../read/delimited/faults.js';
-import { warnOfDoubts } from '../read/delimited/read-rows.js';
+import { warnOfOddLines } from '../read/delimited/read-rows.js';
 import { delimitedReader } from './job.js';
 
 /** The rows of a chunk that share a fault. A malformed row's reason is its number of fields, or `totals`. */
@@ -27,7 +27,7 @@ export interface ChunkReport {
   rejected: number;
   zeros: number;
   faults: FaultReport[];
-  doubts: Parameters<typeof warnOfDoubts>[1];
+  doubts: Parameters<typeof warnOfOddLines>[1];
   /** By style: the spellings that passed for unreadable. */
   unknown: Record<string, string[]>;
   /** Text only: the bytes of preamble still to pass, and a last record whose quotes are open. */
@@ -87,7 +87,7 @@ export function tallyOf(
       const broken = chunk.broken ?? (chunk.leftover && chunk === chunks.at(-1) ? 'openQuote' : undefined);
       if (broken) throw new DataError(FAULTS[broken](name, line + chunk.lines));
       if (strict && chunk.rejected > 0) throw firstRejected(chunk, table, (at) => `${name}, ${place(at)}`);
-      warnOfDoubts({ name, warnOnce }, chunk.doubts, line);
+      warnOfOddLines({ name, warnOnce }, chunk.doubts, line);
       addFaults(tally, chunk, table, (at) => (tables.length > 1 ? `${name} ${place(at)}` : place(at)));
       rows.read += chunk.rows;
       rows.used += chunk.used;

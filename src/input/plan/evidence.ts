@@ -23,7 +23,7 @@ const SAME_DEGREES = 0.02;
 const REMOTE_COLUMN =
   /\b(mmsi|imo|vessel|boat|buoy|mooring|cruise|drifter|argo|sst|salinity|psal|sog|wvht|wspd|wave height|sea|ocean|firn|glacier|(snow|ice) (depth|thickness))\b|^(ship|float|platform)( (name|id|type|number))?$/;
 const REMOTE_CELL = /\b(buoy|vessel|ship|drifter|argo|mooring|[rm]\/v)(?![a-z])/i;
-const JUDGED_ROWS = 5;
+const SAMPLED_ROWS = 5;
 const ARCTIC_CIRCLE = 66.5;
 
 const isKnown = ([lat, lon]: LatLon): boolean => !Number.isNaN(lat + lon);
@@ -61,15 +61,15 @@ function zipEvidence(candidates: Candidates, other: readonly LatLon[]): Evidence
 /** A ship's or a drifter's rows follow one another along a line. */
 function isTrack(points: readonly LatLon[]): boolean {
   const steps = points.slice(1).map((point, at) => arcKm(points[at], point));
-  const reach = Math.max(...points.map((point) => arcKm(points[0], point)));
+  const extent = Math.max(...points.map((point) => arcKm(points[0], point)));
   return (
-    points.length >= JUDGED_ROWS && steps.reduce((sum, step) => sum + step, 0) < (1.5 + points.length / 40) * reach
+    points.length >= SAMPLED_ROWS && steps.reduce((sum, step) => sum + step, 0) < (1.5 + points.length / 40) * extent
   );
 }
 
 /** Whether the table says that its positions are far from towns for a reason. */
 function isRemoteByNature({ table: { fields, reader } }: Candidates): boolean {
-  const rows = reader.preview.slice(0, JUDGED_ROWS);
+  const rows = reader.preview.slice(0, SAMPLED_ROWS);
   return (
     fields.some(({ name }) => REMOTE_COLUMN.test(wordsOf(name).join(' '))) ||
     most(rows, (cells) => cells.some((cell) => REMOTE_CELL.test(cell?.slice(0, 40) ?? '')))

@@ -7,7 +7,7 @@ import { evidenceFor, isTelling } from './evidence.js';
 import { namedPairs, pairByLetter } from './position-names.js';
 import { most } from './preview.js';
 
-const JUDGED_CELLS = 5;
+const SAMPLED_CELLS = 5;
 const KEY = /"([^"\\]{1,40})":/g;
 const POSITION_KEY = /^(coordinates|latlng|point)$/i;
 /** What is left of 52.5123456 where the point is the thousands mark: 525123456, or 525.123.456. */
@@ -26,7 +26,7 @@ export function positionLists({ table }: Candidates): string[] {
   return table.fields.flatMap(({ name, type }, field) => {
     if (hasBoxes && (name === 'geometry' || name === 'members')) return [];
     const lists = type === 'number' ? [] : table.reader.preview.filter((row) => row[field]?.startsWith('[{'));
-    return lists.slice(0, JUDGED_CELLS).some((row) => holdsPositions(row[field] ?? '')) ? name : [];
+    return lists.slice(0, SAMPLED_CELLS).some((row) => holdsPositions(row[field] ?? '')) ? name : [];
   });
 }
 

@@ -88,7 +88,7 @@ interface AxisName {
   /** What is left of the name: two columns pair when this agrees. */
   rest: string;
   /** 0 for a whole word, 1 for part of a word or a word with other meanings, and more for x or y, E or N. */
-  doubt: number;
+  uncertainty: number;
 }
 
 /** What is left of a word such as `coordx` or `XGCSWGS` without its axis's letter. */
@@ -111,13 +111,13 @@ function axisName(name: string): AxisName | undefined {
       return words.every(isPlain) || words.some((other) => OF_COORDINATES.test(other)) ? '' : undefined;
     },
   ];
-  for (const [doubt, find] of finders.entries()) {
+  for (const [uncertainty, find] of finders.entries()) {
     const axes = (['lat', 'lon'] as const).filter((axis) => words.some((word) => find(word, axis) !== undefined));
     if (axes.length === 2) return undefined;
     if (axes.length === 0) continue;
     const others = words.map((word) => find(word, axes[0]) ?? word);
     const rest = others.filter((word) => word !== '' && !NOISE.has(word) && word !== 'x' && word !== 'y').join(' ');
-    return { axis: axes[0], rest, doubt: words.length === 1 && WIDTHS.has(words[0]) ? 1 : doubt };
+    return { axis: axes[0], rest, uncertainty: words.length === 1 && WIDTHS.has(words[0]) ? 1 : uncertainty };
   }
   return undefined;
 }
@@ -145,15 +145,20 @@ export function namedPairs(names: readonly string[]): NamedPair[] {
     Number(lons.some((lon) => pairByLetter(names[field], names[lon.field])));
   for (const lat of lats.toSorted((a, b) => hasTwin(b) - hasTwin(a))) {
     const lon = lons.find(
-      ({ rest, doubt, field }) =>
-        rest === lat.rest && Math.max(1, doubt) === Math.max(1, lat.doubt) && !taken.has(field),
+      ({ rest, uncertainty, field }) =>
+        rest === lat.rest && Math.max(1, uncertainty) === Math.max(1, lat.uncertainty) && !taken.has(field),
     );
     if (!lon) continue;
     taken.add(lon.field);
-    pairs.push({ lat: lat.field, lon: lon.field, bare: lat.rest === '', doubtful: lat.doubt + lon.doubt > 0 });
+    pairs.push({
+      lat: lat.field,
+      lon: lon.field,
+      bare: lat.rest === '',
+      doubtful: lat.uncertainty + lon.uncertainty > 0,
+    });
   }
   pairs.sort((a, b) => a.lat - b.lat);
-  const [sureLats, sureLons] = [lats, lons].map((side) => side.filter(({ doubt }) => doubt === 0));
+  const [sureLats, sureLons] = [lats, lons].map((side) => side.filter(({ uncertainty }) => uncertainty === 0));
   if (pairs.some(({ doubtful }) => !doubtful) || sureLats.length !== 1 || sureLons.length !== 1) return pairs;
   return [{ lat: sureLats[0].field, lon: sureLons[0].field, bare: true, doubtful: true }];
 }

@@ -6,7 +6,7 @@ import { listOf, printable } from '../../text/wording.js';
 import type { InputTable } from '../open-table.js';
 import { isPreviewWhole } from './preview.js';
 
-const JUDGED_COLUMNS = 16;
+const SAMPLED_COLUMNS = 16;
 const LONGEST_LABEL = 60;
 
 /** Rows whose labels say so, and whose numbers are the sums of the run of rows above or below them, or of all. */
@@ -24,7 +24,7 @@ function labelledSums(rows: string[][], label: number): number[] {
 /** `where` is the filter that is given already. */
 export function summaryRowsWarning(table: InputTable, where = ''): string | undefined {
   if (table.converted) return undefined;
-  const fields = table.fields.slice(0, JUDGED_COLUMNS);
+  const fields = table.fields.slice(0, SAMPLED_COLUMNS);
   const labels = [...fields.keys()].filter((field) => fields[field].type === 'text').slice(0, 2);
   if (labels.length === 0) return undefined;
   const rows = table.reader.preview.map((cells) => fields.map((_, field) => cells[field] ?? ''));

@@ -147,7 +147,7 @@ export class PositionSample {
     return [...sampled, ...counted, ...this.strayWarnings(strays, bulk, plan)];
   }
 
-  /** Whether the sample is a fair judge of a spot that was counted row by row. */
+  /** Whether the sample holds enough of a spot that was counted row by row. */
   private isCommon({ count }: Spot): boolean {
     return this.step === 1 || count > 3 * LEAST_ORDINARY_HEAP * this.step;
   }

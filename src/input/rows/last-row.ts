@@ -4,9 +4,9 @@ import { printable } from '../../text/wording.js';
 import type { Plan, Value } from '../plan/plan.js';
 import type { RowStatus } from './status.js';
 
-const JUDGED_COLUMNS = 4;
+const SAMPLED_COLUMNS = 4;
 const ROWS_PER_BATCH = 64;
-/** Shorter tables are judged exactly, by their first rows. */
+/** Shorter tables are checked exactly, by their first rows. */
 const LEAST_ROWS = 200;
 /** The sum is estimated from a sample, which may be off by this factor. */
 const MARGIN = 3;
@@ -18,7 +18,7 @@ export class LastRow {
   private rows = 0;
 
   offer({ features }: Plan, { points, weights, used, usedCount }: RowStatus): void {
-    const columns = features ? points.slice(0, JUDGED_COLUMNS) : weights ? [weights] : [];
+    const columns = features ? points.slice(0, SAMPLED_COLUMNS) : weights ? [weights] : [];
     const last = used ? used.lastIndexOf(1) : usedCount - 1;
     if (last < 0) return;
     const step = Math.ceil(last / ROWS_PER_BATCH);

@@ -1,4 +1,4 @@
-// --sample. Each row draws a ticket from the seed and its place in the input, and the lowest tickets are kept. So the
+// --sample. Each row gets a random priority from the seed and its place in the input, and the lowest priorities are kept. So the
 // choice depends neither on the order in which rows are stored nor on how they are cut into batches.
 import type { SourceRows } from '../../table/column.js';
 import { sourceRowAt } from '../../table/source-rows.js';
@@ -33,9 +33,9 @@ function moveLowestFirst(values: Float64Array, count: number): number {
 
 export class Sample {
   private readonly keys: Int32Array;
-  private tickets = new Float64Array(1024);
+  private priorities = new Float64Array(1024);
   private count = 0;
-  /** Tickets above this have lost already. */
+  /** Rows with a priority above this are out already. */
   private limit = Number.POSITIVE_INFINITY;
   /** The usable rows that were offered. */
   offered = 0;
@@ -48,8 +48,8 @@ export class Sample {
     this.keys = Int32Array.from({ length: ROUNDS }, (_, round) => mix(mixedSeed + Math.imul(round + 1, 0x9e3779b9)));
   }
 
-  /** A Feistel network: a permutation of 52-bit numbers, so no two rows draw the same ticket. */
-  private ticket(place: number): number {
+  /** A Feistel network: a permutation of 52-bit numbers, so no two rows get the same priority. */
+  private priority(place: number): number {
     let high = (place / HALF) | 0;
     let low = place & (HALF - 1);
     for (let round = 0; round < ROUNDS; round++) {
@@ -62,43 +62,43 @@ export class Sample {
 
   private prune(): void {
     if (this.count <= this.size) return;
-    this.limit = moveLowestFirst(this.tickets.subarray(0, this.count), this.size);
+    this.limit = moveLowestFirst(this.priorities.subarray(0, this.count), this.size);
     this.count = this.size;
   }
 
-  private makeRoom(): void {
+  private pruneOrGrow(): void {
     if (this.count >= 2 * this.size) {
       this.prune();
       return;
     }
     const larger = new Float64Array(2 * this.count);
-    larger.set(this.tickets);
-    this.tickets = larger;
+    larger.set(this.priorities);
+    this.priorities = larger;
   }
 
-  /** Enters the used rows in the draw, and marks those that may still win. */
+  /** Adds the used rows, and marks those that may yet be in the sample. */
   offer(sourceRows: SourceRows, length: number, used: Uint8Array | undefined): Uint8Array {
     const placeOf = sourceRowAt(sourceRows);
     const hopeful = new Uint8Array(length);
     for (let row = 0; row < length; row++) {
       if (used && !used[row]) continue;
       this.offered++;
-      const ticket = this.ticket(placeOf(row));
-      if (ticket > this.limit) continue;
-      if (this.count === this.tickets.length) this.makeRoom();
-      this.tickets[this.count++] = ticket;
+      const priority = this.priority(placeOf(row));
+      if (priority > this.limit) continue;
+      if (this.count === this.priorities.length) this.pruneOrGrow();
+      this.priorities[this.count++] = priority;
       hopeful[row] = 1;
     }
     return hopeful;
   }
 
-  /** Once every row has been offered: marks the used rows that won. */
+  /** Once every row has been offered: marks the used rows that are in the sample. */
   winners(sourceRows: SourceRows, length: number, used: Uint8Array | undefined): Uint8Array {
     this.prune();
     const placeOf = sourceRowAt(sourceRows);
-    const won = new Uint8Array(length);
+    const chosen = new Uint8Array(length);
     for (let row = 0; row < length; row++)
-      if (!used || used[row]) won[row] = +(this.ticket(placeOf(row)) <= this.limit);
-    return won;
+      if (!used || used[row]) chosen[row] = +(this.priority(placeOf(row)) <= this.limit);
+    return chosen;
   }
 }

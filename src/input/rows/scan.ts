@@ -24,7 +24,7 @@ export interface ScanSettings extends Pick<CheckSettings, 'rejects'> {
   kernel: Kernel;
   context: RunContext;
   /** Bytes of batches that may wait for their turn. */
-  room: number;
+  readAheadBytes: number;
   groups?: Groups;
 }
 
@@ -55,7 +55,7 @@ class Numbering {
 async function* allChecked(
   items: AsyncIterable<TableBatch>,
   checks: CheckSettings,
-  { kernel, context, room }: ScanSettings,
+  { kernel, context, readAheadBytes }: ScanSettings,
 ): AsyncIterable<Required<TableBatch>> {
   let waiting: (TableBatch & { points: Float64Array[] })[] = [];
   let values = 0;
@@ -86,13 +86,13 @@ async function* allChecked(
     const points = pointsOf(plan, batch);
     waiting.push({ ...item, points });
     values += batch.length * points.length;
-    if (kernel.backend !== 'native' || values >= Math.min(SCREENED_VALUES, room / 8)) yield* checkWaiting();
+    if (kernel.backend !== 'native' || values >= Math.min(SCREENED_VALUES, readAheadBytes / 8)) yield* checkWaiting();
   }
   yield* checkWaiting();
 }
 
 export async function* scan(tables: readonly PlannedTable[], settings: ScanSettings): AsyncIterable<CheckedBatch> {
-  const { kernel, context, room, groups, rejects } = settings;
+  const { kernel, context, readAheadBytes, groups, rejects } = settings;
   const checks = { rejects, grouped: groups !== undefined };
   const parts = new TableParts(
     tables.reduce((sum, { table }) => sum + (table.size ?? 0), 0),
@@ -104,7 +104,7 @@ export async function* scan(tables: readonly PlannedTable[], settings: ScanSetti
   let lastTurn = performance.now();
   try {
     for await (const { check, ...item } of allChecked(
-      readAhead(tables, parts, context.threads, room),
+      readAhead(tables, parts, context.threads, readAheadBytes),
       checks,
       settings,
     )) {

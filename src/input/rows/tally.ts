@@ -24,7 +24,7 @@ const ZIPS_SHOWN = 10;
 /** Past this many reasons, the rest are counted together. */
 const MOST_REASONS = 2000;
 /** Where --where picks few rows, a handful of bad ones among them says nothing about the file. */
-const ENOUGH_TO_JUDGE = 20;
+const LEAST_MISPLACED = 20;
 
 export const noRows = (): RowCounts => ({ read: 0, used: 0, filtered: 0, rejected: 0 });
 
@@ -97,7 +97,7 @@ export function failureOf(tally: Tally, plan: Advice, name: string): DataError |
   // Rows that --where filters are never looked at, so they say nothing for the file. Those that --bbox filters do.
   const misplaced = plan.where && !plan.bbox ? (tally.kinds.swapped ?? 0) + (tally.kinds['not-degrees'] ?? 0) : 0;
   const unusable = `no rows are usable, of ${formatCount(read)} read`;
-  if (bad * 2 > read - missing || misplaced > Math.max(used, ENOUGH_TO_JUDGE)) {
+  if (bad * 2 > read - missing || misplaced > Math.max(used, LEAST_MISPLACED)) {
     const headline =
       used === 0 && filtered === 0
         ? unusable

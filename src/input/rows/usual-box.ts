@@ -4,20 +4,20 @@ import type { Box } from '../plan/plan.js';
 export const GLOBE: Box = [-180, -90, 360, 90];
 /** A shorter batch is likely to be all in the sample that heaps.ts keeps. */
 const LEAST_ROWS = 2048;
-const JUDGED_ROWS = 16;
-const LEAST_REACH_DEGREES = 2;
+const SAMPLED_ROWS = 16;
+const LEAST_MARGIN_DEGREES = 2;
 /** How many times the middle half of the positions' range the box reaches out on either side. */
-const REACH = 10;
+const MARGIN = 10;
 
-const judged = new Float64Array(JUDGED_ROWS);
+const sampled = new Float64Array(SAMPLED_ROWS);
 
 function usualRange(values: Float64Array, least: number, most: number): [number, number] {
-  const step = Math.floor(values.length / JUDGED_ROWS);
-  for (let at = 0; at < JUDGED_ROWS; at++) judged[at] = values[at * step];
-  judged.sort();
-  const [low, high] = [judged[JUDGED_ROWS / 4], judged[(3 * JUDGED_ROWS) / 4 - 1]];
-  const reach = Math.max(LEAST_REACH_DEGREES, REACH * (high - low));
-  return Number.isFinite(reach) ? [Math.max(least, low - reach), Math.min(most, high + reach)] : [least, most];
+  const step = Math.floor(values.length / SAMPLED_ROWS);
+  for (let at = 0; at < SAMPLED_ROWS; at++) sampled[at] = values[at * step];
+  sampled.sort();
+  const [low, high] = [sampled[SAMPLED_ROWS / 4], sampled[(3 * SAMPLED_ROWS) / 4 - 1]];
+  const margin = Math.max(LEAST_MARGIN_DEGREES, MARGIN * (high - low));
+  return Number.isFinite(margin) ? [Math.max(least, low - margin), Math.min(most, high + margin)] : [least, most];
 }
 
 export function usualBox([lats, lons]: Float64Array[]): Box {

@@ -1,5 +1,6 @@
 // Collects one requested column of a segment, a block of rows at a time.
 import type { Column } from '../../table/column.js';
+import { allocate } from '../spare-buffers.js';
 import { type CellStyle, cellParser, isUnreadable, type ValueReading } from '../values/cell.js';
 import { isCode } from '../values/number.js';
 import { isShape } from '../values/point.js';
@@ -23,8 +24,6 @@ export interface ColumnBuilder {
 /** Dates and words repeat, and the full parsers are slow. */
 const REMEMBERED_CELLS = 4096;
 
-type Room = (bytes: number) => ArrayBuffer;
-
 function fastReader(
   { wasm }: Scanner,
   { field, as, exact = false, decimal, pointOrder }: ColumnPlan,
@@ -36,8 +35,8 @@ function fastReader(
   return (rows) => wasm.readNumbers(field, rows, mark, exact);
 }
 
-function valueBuilder(scanner: Scanner, plan: ColumnPlan, width: number, capacity: number, room: Room): ColumnBuilder {
-  const values = new Float64Array(room(8 * capacity), 0, capacity);
+function valueBuilder(scanner: Scanner, plan: ColumnPlan, width: number, capacity: number): ColumnBuilder {
+  const values = new Float64Array(allocate(8 * capacity), 0, capacity);
   const unreadable = new Map<number, string>();
   const readFast = fastReader(scanner, plan);
   const parse = cellParser(plan.as as ValueReading, plan);
@@ -78,8 +77,8 @@ function valueBuilder(scanner: Scanner, plan: ColumnPlan, width: number, capacit
   };
 }
 
-function textBuilder(scanner: Scanner, field: number, trim: boolean, capacity: number, room: Room): ColumnBuilder {
-  const offsets = new Int32Array(room(4 * (capacity + 1)), 0, capacity + 1);
+function textBuilder(scanner: Scanner, field: number, trim: boolean, capacity: number): ColumnBuilder {
+  const offsets = new Int32Array(allocate(4 * (capacity + 1)), 0, capacity + 1);
   const block = scanner.wasm.VALUES.value >> 2;
   let bytes = new Uint8Array(0);
   offsets[0] = 0;
@@ -89,7 +88,7 @@ function textBuilder(scanner: Scanner, field: number, trim: boolean, capacity: n
       const size = scanner.wasm.readText(field, rows, scanner.scratch, used, trim);
       if (used + size > bytes.length) {
         const expected = (1.125 * (used + size) * capacity) / (first + rows);
-        const larger = new Uint8Array(room(Math.ceil(Math.min(expected, scanner.end - scanner.start))));
+        const larger = new Uint8Array(allocate(Math.ceil(Math.min(expected, scanner.end - scanner.start))));
         larger.set(bytes.subarray(0, used));
         bytes = larger;
       }
@@ -105,13 +104,7 @@ function textBuilder(scanner: Scanner, field: number, trim: boolean, capacity: n
   };
 }
 
-export function columnBuilder(
-  scanner: Scanner,
-  plan: ColumnPlan,
-  dialect: Dialect,
-  capacity: number,
-  room: Room,
-): ColumnBuilder {
-  if (plan.as === 'text') return textBuilder(scanner, plan.field, dialect.padded, capacity, room);
-  return valueBuilder(scanner, plan, dialect.width, capacity, room);
+export function columnBuilder(scanner: Scanner, plan: ColumnPlan, dialect: Dialect, capacity: number): ColumnBuilder {
+  if (plan.as === 'text') return textBuilder(scanner, plan.field, dialect.padded, capacity);
+  return valueBuilder(scanner, plan, dialect.width, capacity);
 }

@@ -89,11 +89,11 @@ async function dateOrderIn(
 }
 
 function checkDecimal({ source, warnOnce }: TextInput, { columns, names }: Sniffed, field: number): void {
-  const { doubt, decimal } = columns[field];
-  if (!doubt) return;
-  const place = `${source.name}, column ${quote(names[field])}: ${doubt.cell.trim()}`;
-  const [mark, word, other] = doubt.cell.includes(',') ? [',', 'comma', '.'] : ['.', 'point', ','];
-  if (doubt.stops) {
+  const { ambiguity, decimal } = columns[field];
+  if (!ambiguity) return;
+  const place = `${source.name}, column ${quote(names[field])}: ${ambiguity.cell.trim()}`;
+  const [mark, word, other] = ambiguity.cell.includes(',') ? [',', 'comma', '.'] : ['.', 'point', ','];
+  if (ambiguity.stops) {
     throw new DataError(
       `${place} could have a decimal ${word} or a thousands ${word}, and no other number settles it. ` +
         `Give --decimal '${mark}' for the first or --decimal '${other}' for the second.`,

@@ -1,7 +1,6 @@
 // One segment's bytes to columns. It runs on any thread, and takes the segment to start outside quotes.
 import type { Column } from '../../table/column.js';
 
-import { allocate } from '../spare-buffers.js';
 import { type ColumnPlan, columnBuilder } from './column-builders.js';
 import { type Dialect, MAX_RECORD_BYTES } from './dialect.js';
 import { toUtf8 } from './encoding.js';
@@ -75,9 +74,9 @@ function dropTotals(scanner: Scanner, rows: number, dialect: Dialect): number[] 
     .toString('utf8', after, scanner.end)
     .replaceAll(delimiter, '')
     .match(/[^\s"`].*/g);
-  const judged = Math.min(rows, (hasTrailer ? 2 * MOST_TRAILING_ROWS : 1) - (linesLeft?.length ?? 0));
+  const tried = Math.min(rows, (hasTrailer ? 2 * MOST_TRAILING_ROWS : 1) - (linesLeft?.length ?? 0));
   const cellsOf = (row: number): string[] => Array.from({ length: width }, (_, at) => scanner.cell(row * width + at));
-  const totals = Array.from({ length: judged }, (_, at) => rows - judged + at).filter((row) =>
+  const totals = Array.from({ length: tried }, (_, at) => rows - tried + at).filter((row) =>
     isTotalsRow(cellsOf(row), dialect),
   );
   for (const row of totals) {
@@ -104,7 +103,7 @@ export function parseSegment(job: SegmentJob): ParsedSegment {
   if (long !== undefined) return failed('longLine', long);
   const capacity = wasm.surveyLines(from, scanner.end, lineEnd);
   if (capacity * plans.length > MAX_CELLS_PER_BYTE * (scanner.end - from) + 2 ** 20) return failed('narrowRows', from);
-  const builders = plans.map((plan) => columnBuilder(scanner, plan, dialect, capacity, allocate));
+  const builders = plans.map((plan) => columnBuilder(scanner, plan, dialect, capacity));
   const changed = new Set<number>();
   let [firstStart, lastStart] = [0, 0];
   let at = from;

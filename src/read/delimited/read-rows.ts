@@ -30,7 +30,7 @@ const SECONDS_PER_BYTE = 3e-9;
 /** A segment's text, and its columns. */
 const MEMORY_PER_BYTE = 3;
 
-export function warnOfDoubts(
+export function warnOfOddLines(
   { name, warnOnce }: { name: string; warnOnce: TextInput['warnOnce'] },
   parsed: Pick<ParsedSegment, 'repaired' | 'rowLikeComment' | 'rowLikeCell'>,
   firstLine: number,
@@ -88,7 +88,7 @@ export function divideText(
       const { fault, changed, lines, leftover, part } = outcome;
       if (fault) throw new DataError(FAULTS[fault.kind](name, line + fault.line));
       if (changed.length > 0) throw new ColumnTypeChanged(changed);
-      warnOfDoubts({ name, warnOnce }, outcome, line);
+      warnOfOddLines({ name, warnOnce }, outcome, line);
       context.progress({ phase: 'read', done: part.segment.stored, total: size, unit: 'bytes' });
       prefix = leftover;
       line += lines;

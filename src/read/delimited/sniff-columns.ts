@@ -8,7 +8,7 @@ export interface SniffedColumn {
   type: Field['type'];
   decimal?: DecimalMark;
   /** A cell such as `1,234` or `1.234` whose mark could be either kind. `stops` when neither is the likelier. */
-  doubt?: { cell: string; stops: boolean };
+  ambiguity?: { cell: string; stops: boolean };
 }
 
 const MARKS = ['.', ','] as const;
@@ -65,12 +65,12 @@ function settle(
   delimiter: string,
 ): Omit<SniffedColumn, 'type'> {
   const decimal = inFile.length === 1 ? inFile[0] : undefined;
-  if (either.includes(',')) return decimal ? { decimal } : { doubt: { cell: either, stops: true } };
+  if (either.includes(',')) return decimal ? { decimal } : { ambiguity: { cell: either, stops: true } };
   // Where commas delimit, a quoted 1,5 is as likely a list, and must not turn another column's 1.234 into 1234.
   if (decimal === '.' || delimiter === ',') return { decimal: '.' };
-  if (decimal) return { decimal, doubt: looksGrouped(cells) ? undefined : { cell: either, stops: false } };
-  if (looksGrouped(cells)) return { doubt: { cell: either, stops: true } };
-  return delimiter === ';' ? { doubt: { cell: either, stops: false } } : {};
+  if (decimal) return { decimal, ambiguity: looksGrouped(cells) ? undefined : { cell: either, stops: false } };
+  if (looksGrouped(cells)) return { ambiguity: { cell: either, stops: true } };
+  return delimiter === ';' ? { ambiguity: { cell: either, stops: false } } : {};
 }
 
 export function sniffColumns(rows: string[][], width: number, delimiter: string, given?: DecimalMark): SniffedColumn[] {
@@ -91,6 +91,6 @@ export function sniffColumns(rows: string[][], width: number, delimiter: string,
       either && own.length === 0
         ? settle(cells, either, inFile, delimiter)
         : { decimal: marks.length === 1 ? marks[0] : undefined };
-    return { type: style.doubt?.stops ? 'text' : typeOf(cells, style.decimal), ...style };
+    return { type: style.ambiguity?.stops ? 'text' : typeOf(cells, style.decimal), ...style };
   });
 }

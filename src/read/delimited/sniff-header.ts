@@ -17,7 +17,7 @@ export interface Header {
   notice?: string;
 }
 
-const JUDGED_ROWS = 12;
+const SAMPLED_ROWS = 12;
 const MAX_DETAIL_LINES = 60;
 /** A unit, a type, a tag or a ruled line, as some files put under their header. */
 const UNIT =
@@ -76,7 +76,7 @@ export function sniffHeader(table: SampleTable, options: ReaderOptions): Header 
   const fitting = records.filter((record) => record.count === width && !/^#\s/.test(table.line(record)));
   const below = fitting
     .slice(fitting.length > 1 ? 1 : 0)
-    .slice(-JUDGED_ROWS)
+    .slice(-SAMPLED_ROWS)
     .map((record) => table.cells(record));
   const valued = valueColumns(below, width);
   const underValues = (cells: string[], kind: string): string[] =>
@@ -92,7 +92,7 @@ export function sniffHeader(table: SampleTable, options: ReaderOptions): Header 
     .some((record) => underValues(table.cells(record), 'text').length > 1);
   const rest = fitting
     .slice(fitting.indexOf(topNumbers as SampleRecord) + 1)
-    .slice(0, 4 * JUDGED_ROWS)
+    .slice(0, 4 * SAMPLED_ROWS)
     .map((record) => table.cells(record));
   const numbered =
     topNumbers && !isUnderNames ? numberedHeader(table.cells(topNumbers), valueFields, rest, asked) : 'no';
@@ -199,7 +199,7 @@ export function sniffHeader(table: SampleTable, options: ReaderOptions): Header 
     names.length === width - 1 &&
     below.every((cells) => isFilled(cells[width - 1])) &&
     fitting
-      .slice(0, JUDGED_ROWS)
+      .slice(0, SAMPLED_ROWS)
       .every((record, at) => table.cells(record)[0] === String(at + 1) || /^"\d+"/.test(table.line(record)));
   return {
     record: records[best],

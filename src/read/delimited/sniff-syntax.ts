@@ -20,8 +20,8 @@ export const DELIMITER_NAMES = new Map([
 const MAX_DELIMITER_BYTES = 8;
 /** PostGIS starts a geometry so, and that semicolon divides no cells. */
 const SRID = /\bSRID=\d+;/gi;
-const JUDGED_ROWS = 6;
-const JUDGED_CELLS = 64;
+const SAMPLED_ROWS = 6;
+const SAMPLED_CELLS = 64;
 
 function namedDelimiter(given: string): string {
   const word = given
@@ -47,10 +47,10 @@ function score(table: SampleTable): number {
   if (delimiter === '' && /[,;|\t]/.test(table.line(fitting[0]).replace(/".*"/, '').replace(SRID, ''))) return 0.5;
   const first = all.indexOf(fitting[0]);
   const evenness = fitting.length / (all.length - first);
-  const kindsOf = (record: SampleRecord): string[] => table.cells(record).slice(0, JUDGED_CELLS).map(kindOf);
+  const kindsOf = (record: SampleRecord): string[] => table.cells(record).slice(0, SAMPLED_CELLS).map(kindOf);
   const kinds = fitting
     .slice(fitting.length > 1 ? 1 : 0)
-    .slice(-JUDGED_ROWS)
+    .slice(-SAMPLED_ROWS)
     .flatMap(kindsOf);
   const values = kinds.filter((kind) => kind === 'value').length;
   const valueShare = values / Math.max(1, kinds.filter((kind) => kind !== 'missing').length);
@@ -58,8 +58,8 @@ function score(table: SampleTable): number {
   // Any text is even as one column, and prose has spaces, so these two must show values.
   const [top] = table.cells(fitting[0]);
   if (delimiter === '' && valueShare < 0.6) return 0.5;
-  const doubt = delimiter === ' ' ? 0.6 * (1 - valueShare) : delimiter === '' && top.trim().includes(' ') ? 0.7 : 0;
-  return 2 * evenness + valueShare + (hasHeader ? 0.3 : 0) - doubt - first / all.length;
+  const penalty = delimiter === ' ' ? 0.6 * (1 - valueShare) : delimiter === '' && top.trim().includes(' ') ? 0.7 : 0;
+  return 2 * evenness + valueShare + (hasHeader ? 0.3 : 0) - penalty - first / all.length;
 }
 
 export function sniffSyntax(sample: Sample, options: ReaderOptions): SampleTable {

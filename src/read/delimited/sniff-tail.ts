@@ -5,7 +5,7 @@ import { kindOf, type SampleRecord, SampleTable } from './sample.js';
 export const MOST_COLUMNS = 32;
 const SLACK = 3;
 const NEVER = 2 ** 30;
-const JUDGED_ROWS = 10;
+const SAMPLED_ROWS = 10;
 
 /** The offsets, in characters, at which the tail's first word starts and those after a wide gap do. */
 function startsIn(line: string, from: number): number[] {
@@ -27,14 +27,14 @@ function alignedStarts(table: SampleTable, rows: SampleRecord[], from: number): 
 export function withTail(table: SampleTable, start: number): SampleTable {
   const records = table.records.filter(({ hashed, count }) => !hashed && count > 0);
   if (records.every(({ count }) => count === records[0].count)) return table;
-  const judged = records
+  const sampled = records
     .slice(records.length >> 1)
-    .slice(-JUDGED_ROWS)
+    .slice(-SAMPLED_ROWS)
     .map((record) => table.cells(record).slice(0, 256).map(kindOf));
-  const valued = (judged[0] ?? []).map(
+  const valued = (sampled[0] ?? []).map(
     (_, column) =>
-      judged.some((kinds) => kinds[column] === 'value') &&
-      judged.every((kinds) => (kinds[column] ?? 'text') !== 'text'),
+      sampled.some((kinds) => kinds[column] === 'value') &&
+      sampled.every((kinds) => (kinds[column] ?? 'text') !== 'text'),
   );
   const from = valued.lastIndexOf(true) + 1;
   if (valued.filter(Boolean).length < 2) return table;

@@ -12,8 +12,8 @@ import type { Sniffed } from './sniff.js';
 import { ColumnSum, MOST_TRAILING_ROWS, splitTrailer, standsOut, sumsTheOthers, totalsDialect } from './totals.js';
 
 const TAIL_BYTES = 1 << 15;
-const JUDGED_COLUMNS = 32;
-const JUDGED_ROWS = 40;
+const SAMPLED_COLUMNS = 32;
+const SAMPLED_ROWS = 40;
 
 function tailOf({ path, size }: Source, { text, whole, encoding }: Sample): Buffer | undefined {
   if (whole) return text.subarray(-TAIL_BYTES);
@@ -43,9 +43,9 @@ function lastRowsOf(tail: Buffer, sample: Sample, dialect: Dialect): string[][] 
 
 /** Only a last row whose numbers dwarf the first rows' is worth a pass over the text. */
 function isSuspect(last: string[], { rows, columns }: Sniffed): boolean {
-  const first = rows.slice(0, JUDGED_ROWS);
+  const first = rows.slice(0, SAMPLED_ROWS);
   const isOdd = standsOut(last, first);
-  const verdicts = last.slice(0, JUDGED_COLUMNS).flatMap((cell, column) => {
+  const dwarfs = last.slice(0, SAMPLED_COLUMNS).flatMap((cell, column) => {
     const { type, decimal } = columns[column];
     const total = parseNumber(cell, decimal);
     if (type !== 'number' || Number.isNaN(total)) return [];
@@ -55,8 +55,8 @@ function isSuspect(last: string[], { rows, columns }: Sniffed): boolean {
     const isRising = values.every((value, at) => at === 0 || value >= values[at - 1]) && values[0] !== values.at(-1);
     return isRising && !isOdd ? [] : size > 0 && Math.abs(total) > size;
   });
-  const count = verdicts.filter(Boolean).length;
-  return count > 0 && (isOdd || 2 * count >= verdicts.length);
+  const count = dwarfs.filter(Boolean).length;
+  return count > 0 && (isOdd || 2 * count >= dwarfs.length);
 }
 
 /** Marks such a row in the dialect. `read` makes a pass over the rows. */

@@ -14,7 +14,7 @@ export const ABOUT_RECORDS = /(^|\.)(fields|columns|cols|headers?|links)$|^meta(
 /** pandas' index when it is numbers or dates. */
 const INDEX_KEY = /^-?\d+(\.\d+)?$|^\d{4}-\d\d/;
 const NAMES_KEY = /^(fields|columns|cols|headers?|(col(umn)?|field)_?names)$/i;
-const JUDGED_KEYS = 20;
+const SAMPLED_KEYS = 20;
 
 /** Whether each of the lists holds one type of value, while the lists differ. */
 function differInType(lists: unknown[][]): boolean {
@@ -33,10 +33,10 @@ function hasColumnsOutside(document: Record<string, JsonObject>, inner: string[]
   ];
   const sign = signs.find((holds) => holds(outer) !== holds(inner));
   if (sign) return sign(outer);
-  const [someOuter, someInner] = [outer, inner].map((keys) => keys.slice(0, JUDGED_KEYS));
+  const [someOuter, someInner] = [outer, inner].map((keys) => keys.slice(0, SAMPLED_KEYS));
   if (differInType(someOuter.map((name) => someInner.map((key) => document[name][key])))) return true;
   if (differInType(someInner.map((key) => someOuter.map((name) => document[name][key])))) return false;
-  return INDEX_KEY.test(inner[0]) || (inner.length > JUDGED_KEYS && inner.length > outer.length);
+  return INDEX_KEY.test(inner[0]) || (inner.length > SAMPLED_KEYS && inner.length > outer.length);
 }
 
 /** `{"lat": [1, 2]}`, or pandas' `{"lat": {"a": 1, "b": 2}}`, turned into one object a row. */
@@ -96,5 +96,5 @@ export function itemNamesOf(document: unknown): string[] | undefined {
     const names = Array.isArray(member) && NAMES_KEY.test(key) ? member.map(nameOf) : [];
     if (names.length > 0 && names.every((name) => typeof name === 'string')) return names;
   }
-  return Object.values(document).slice(0, JUDGED_KEYS).map(itemNamesOf).find(Boolean);
+  return Object.values(document).slice(0, SAMPLED_KEYS).map(itemNamesOf).find(Boolean);
 }

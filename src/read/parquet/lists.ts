@@ -90,7 +90,7 @@ export class ListCursor {
       const needed = count + more.length;
       if (8 * needed > MAX_VIEW_BYTES) throw new TooManyBytes();
       if (needed > items.length) {
-        // Lists are mostly of one length, so the first tells the room for all, unless it is a rare long one.
+        // Lists are mostly of one length, so the first tells the size of all, unless it is a rare long one.
         const expected = Math.min(Math.ceil((needed * length) / (row + 1)), 2 ** 22);
         const grown = new Float64Array(Math.max(needed, expected, 2 * items.length));
         grown.set(items);

@@ -85,10 +85,10 @@ export function readSchema(schema: FlatTable): StoredSchema {
   check(schema.short(0) === 0, 'it has no known byte order');
   const dictionaries = new Map<number, Shape>();
   // Offsets that point at one table again and again could describe far more fields than the bytes can hold.
-  let room = schema.view.byteLength / 8;
+  let fieldsLeft = schema.view.byteLength / 8;
 
   function readField(field: FlatTable, depth: number): ShapeField {
-    check(depth <= MAX_TYPE_DEPTH && --room >= 0, `its column types nest more than ${MAX_TYPE_DEPTH} deep`);
+    check(depth <= MAX_TYPE_DEPTH && --fieldsLeft >= 0, `its column types nest more than ${MAX_TYPE_DEPTH} deep`);
     const children = field.tables(5).map((child) => readField(child, depth + 1));
     let type = readShape(field.byte(2), field.table(3), children);
     const encoding = field.table(4);
