@@ -13,6 +13,7 @@ const SUITES = [
   'scaling',
   'quality',
   'sweep',
+  'planning',
   'mixed',
   'wasm',
   'gis',

@@ -1,8 +1,7 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { packagePath } from '../src/package-path.js';
-import { RUN_JS } from './support/cli.js';
+import { runRecipe } from './support/recipes.js';
 import { describeWithSharedData, sharedPath } from './support/requires.js';
 import { scratch } from './support/scratch.js';
 
@@ -67,11 +66,6 @@ describeWithSharedData('the recipes', () => {
   test.each(sections.map((section) => [section.split('\n')[0], section]))('%s', (title, section) => {
     const { data, check } = RECIPES[title];
     if (!existsSync(path(data[0]))) symlinkSync(sharedPath('data', data[1]), path(data[0]));
-    const commands = [...section.matchAll(/```sh\n(.*?)```/gs)].map(([, block]) => block).join('');
-    const script = `geocluster() { "$NODE" "$RUN_JS" "$@"; }\n${commands}`;
-    const env = { ...process.env, NODE: process.execPath, RUN_JS };
-    const { status, stdout, stderr } = spawnSync('sh', ['-ec', script], { cwd: folder, env, encoding: 'utf8' });
-    expect(status, stderr).toBe(0);
-    check(stdout);
+    check(runRecipe(section, folder));
   });
 });

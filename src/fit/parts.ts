@@ -40,7 +40,9 @@ export class Parts {
   ) {}
 
   static async open(whole: Splittable, partOfRow: PartOfRow, context: RunContext): Promise<Parts> {
-    const split = await (whole.kernel.split ?? splitOnThisThread)(whole.batches, partOfRow, context);
+    // The kernel's own split knows nothing of loads.
+    const inKernel = whole.batches[0]?.load().loads ? undefined : whole.kernel.split;
+    const split = await (inKernel ?? splitOnThisThread)(whole.batches, partOfRow, context);
     // Every engine at work listens for an interruption, and Node warns of more than ten listeners.
     const signal = context.signal && AbortSignal.any([context.signal]);
     if (signal) setMaxListeners(0, signal);

@@ -6,6 +6,7 @@ import type { Model } from '../fit/model.js';
 import { placeName } from '../places/place-name.js';
 import type { CompareSubject } from '../report/subject.js';
 import { type Cluster, type ComparedModel, type CompareResult, isPlain, MODEL_FORMAT } from '../result.js';
+import { centerOf } from '../space/geometry.js';
 import { openSpace, type Space } from '../space/space.js';
 import { codeOf } from '../table/category-codes.js';
 import { checkModel, checkOptions } from './check-options.js';
@@ -108,8 +109,12 @@ async function onRows(rows: LoadedInput, [a, b]: Two<Model>, names: Two<string>,
   const { dataset } = rows;
   const space = await rows.space(measure);
   const own = (model: Model): Promise<Space> => rows.space({ distance: model.distance, scaling: model.scaling });
-  const costOf = async ({ clusters }: Model): Promise<number> =>
-    (await evaluate(space, clusters)).sse / (space.distance === 'cosine' ? 2 : 1);
+  // A border's prices mean nothing in another measure.
+  const isOwn = ({ distance, scaling }: Model): boolean =>
+    distance === space.distance && String(scaling?.factor) === String(space.scaling?.factor);
+  const costOf = async (model: Model): Promise<number> =>
+    (await evaluate(space, isOwn(model) ? model.clusters : model.clusters.map(centerOf))).sse /
+    (space.distance === 'cosine' ? 2 : 1);
   const costs = { a: await costOf(a), b: await costOf(b) };
   const spaces = [await own(a), await own(b)] as const;
   const agreement = await agreementOn(dataset.batches, spaces, [a.clusters, b.clusters]);

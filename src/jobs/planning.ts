@@ -69,6 +69,9 @@ function limitsOf({ balance, capacity, minLoad, maxRadius, cover }: PlanningOpti
   };
 }
 
+/** Numbers a plan's clusters after those of the group before, if there is one. */
+export type Follow = (before?: readonly Cluster[]) => Promise<Fit>;
+
 export class Planning {
   private constructor(
     private readonly goal: Goal,
@@ -124,12 +127,17 @@ export class Planning {
     return (hasLoadLimits(this.goal) ? space.rows : await space.distinct(added)) >= added;
   }
 
-  /** In a series, `before` is the clusters of the group before. */
-  fit(space: Space, batches: readonly PointBatch[], settings: FitSettings, before?: readonly Cluster[]): Promise<Fit> {
+  /** A series numbers each group's clusters `inTurn`. */
+  fit(
+    space: Space,
+    batches: readonly PointBatch[],
+    settings: FitSettings,
+    inTurn?: (follow: Follow) => Promise<Fit>,
+  ): Promise<Fit> {
     return withGatheredRows(space, batches, this.goal.load, async (rows) => {
       const plan = await makePlan(rows, this.goal, settings);
       warnOfCap(space, [plan], { maxIter: plan.iterations });
-      return before ? followPlan(rows, this.goal, plan, before) : plan;
+      return inTurn?.(async (before) => (before ? followPlan(rows, this.goal, plan, before) : plan)) ?? plan;
     });
   }
 

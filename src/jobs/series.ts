@@ -77,7 +77,7 @@ export async function fitSeries(
 
   const k = settings.k ?? settings.init?.length ?? 0;
   const { fitted, small } = await (planning
-    ? (await import('./planned-groups.js')).planGroups(parts, keys, planning, settings, context)
+    ? (await import('./planned-groups.js')).planGroups(parts, keys, planning, settings)
     : fitGroups(parts, k, settings));
   parts.passOnWarnings('group', (group) => keys[group]);
   const skipped = small.map((group) => ({ key: keys[group], rows: counts[group] }));

@@ -9,6 +9,9 @@ import { type Measured, ROUNDING, sum } from './measure.js';
 /** A limit that cannot be met, or for which no solution was found. */
 export class LimitError extends DataError {}
 
+/** A limit that a plan breaks, and how. */
+export type Fault = [limit: string, how: string];
+
 export interface LoadRange {
   total: number;
   least: number;
@@ -127,7 +130,7 @@ export class Loads {
   }
 
   /** The limit on loads that a plan breaks, and how. */
-  fault({ clusters }: Measured): [limit: string, how: string] | undefined {
+  fault({ clusters }: Measured): Fault | undefined {
     const { minLoad = 0, balance } = this.goal.limits;
     const loadOf = ({ load = 0 }: (typeof clusters)[number]): number => load;
     const over = clusters.filter((cluster) => loadOf(cluster) > capacityOf(this.goal, cluster));
@@ -153,11 +156,7 @@ export class Loads {
 }
 
 /** How a plan breaks the radius, if it does. */
-export function radiusFault(
-  goal: Goal,
-  { plan, farthest }: Measured,
-  unit: Unit,
-): [limit: string, how: string] | undefined {
+export function radiusFault(goal: Goal, { plan, farthest }: Measured, unit: Unit): Fault | undefined {
   const { maxRadius, cover = 1 } = goal.limits;
   if (maxRadius === undefined || !farthest) return undefined;
   // A row that is light enough is lost in the share.
@@ -170,7 +169,7 @@ export function radiusFault(
 }
 
 /** For a radius that all the centres there may be do not meet. */
-export function outOfReach(goal: Goal, [limit, how]: [string, string]): LimitError {
+export function outOfReach(goal: Goal, [limit, how]: Fault): LimitError {
   const [centers, more] =
     listedSites(goal).length > 0 ? ['every site', 'add sites'] : ['the fixed centres', 'allow more centres'];
   return cannotBeMet(limit, `with ${centers}, ${how}. Raise the radius, ask for less with --cover, or ${more}.`);
@@ -183,7 +182,8 @@ export function tooMany(goal: Goal, unit: Unit): LimitError {
 }
 
 /** `fewest` is a number of clusters that is known to be enough. */
-export function notFound([limit, how]: [string, string], k: number, isGiven: boolean, fewest?: number): LimitError {
+export function notFound(faults: readonly Fault[], k: number, isGiven: boolean, fewest?: number): LimitError {
+  const [limit, how] = [0, 1].map((part) => faults.map((fault) => fault[part]).join(part ? '; ' : ' and '));
   const remedy =
     fewest !== undefined && fewest !== k
       ? `${counted(fewest, 'cluster')} would do: give -k ${fewest}, or loosen the limit.`

@@ -10,7 +10,7 @@ import { counted, grouped } from '../text/format.js';
 import { fixedCenters, type Layout, layoutOf, numbered, siteCenter, stated } from './centers.js';
 import type { GatheredRows } from './gathered.js';
 import { capacityOf, capsNewCenters, type Goal, hasLoadLimits, listedSites } from './goal.js';
-import { Loads, notFound, outOfReach, radiusFault, tooMany } from './limits.js';
+import { type Fault, Loads, notFound, outOfReach, radiusFault, tooMany } from './limits.js';
 import { type Measured, measure } from './measure.js';
 import { LOADS, PLAN } from './requests.js';
 
@@ -64,8 +64,10 @@ class Planner {
     private readonly loads?: Loads,
   ) {}
 
-  fault(plan: Measured): [limit: string, how: string] | undefined {
-    return this.loads?.fault(plan) ?? radiusFault(this.goal, plan, this.rows.space.unit);
+  faults(plan: Measured): Fault[] {
+    return [radiusFault(this.goal, plan, this.rows.space.unit), this.loads?.fault(plan)].filter(
+      (fault) => fault !== undefined,
+    );
   }
 
   #finished(measured: Layout & Measured, { history, converged }: Pick<Fit, 'history' | 'converged'>): Plan {
@@ -202,14 +204,19 @@ export async function makePlan(
   const isPlaceable = listedSites(goal).length > 0 || (await space.distinct(least)) >= least - fixed;
   let plan = isPlaceable ? await planner.unlimited(least, loads || radius ? undefined : from) : undefined;
   const start = from ?? plan?.centers;
-  const isMet = (): boolean => plan !== undefined && !planner.fault(plan);
-  if (loads && radius && !isMet() && (!plan || loads.fault(plan)))
+  // Unequal loads may be within a heavy row of each other by chance, and still be far less even than they can be.
+  const holdsLoads = (): boolean => plan !== undefined && !loads?.fault(plan);
+  let isSettled = holdsLoads() && !(goal.limits.balance && !loads?.equal);
+  const beyond = plan && radiusFault(goal, plan, space.unit);
+  if (beyond && counts.most === fixed) throw outOfReach({ ...goal, sites: undefined }, beyond);
+  if (!isSettled && radius) {
     plan = await planner.search({ ...counts, most: least }, { loads: true }, start);
-  if (!isMet() && (loads || counts.most > fixed)) plan = await planner.search(counts, { loads: true, radius }, start);
+    isSettled = holdsLoads();
+  }
+  if (!isSettled || planner.faults(plan as Plan).length > 0)
+    plan = await planner.search(counts, { loads: true, radius }, start);
   const found = plan as Plan;
-  const fault = planner.fault(found);
-  if (!fault) return found;
-  throw loads || counts.most > fixed
-    ? notFound(fault, found.k, k !== undefined, found.fewest)
-    : outOfReach({ ...goal, sites: undefined }, fault);
+  const faults = planner.faults(found);
+  if (faults.length > 0) throw notFound(faults, found.k, k !== undefined, found.fewest);
+  return found;
 }

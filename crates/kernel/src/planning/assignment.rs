@@ -10,6 +10,8 @@ use crate::workers::{Workers, map};
 use std::ops::{Add, Sub};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+/// Searches end by counted work, which unlike time is alike on every machine. This much takes about a second.
+pub const SECOND: f64 = 4e8;
 /// Waking other threads costs more than they save on fewer points.
 const WORTH_THREADS: usize = 8192;
 
@@ -99,7 +101,6 @@ pub struct Instance<'a> {
     /// The sites of the other centres.
     pub outside: &'a Taken,
     pub workers: &'a dyn Workers,
-    /// In units of about a nanosecond. Unlike time, it counts alike on every machine.
     pub work: &'a AtomicU64,
 }
 

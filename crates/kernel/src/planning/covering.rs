@@ -1,5 +1,5 @@
 //! The fewest centres that bring the rows within the radius: a cover of coarse cells, and then of ever finer ones.
-use super::assignment::Alone;
+use super::assignment::{Alone, SECOND};
 use super::cover::{Cover, Demand, Disc};
 use super::cut::Cut;
 use super::geometry::line;
@@ -15,9 +15,10 @@ use crate::workers::{Workers, map};
 
 /// Up to this many rows are covered one by one.
 const EXACT_ROWS: usize = 6000;
-/// The widest cell at each level, in radii, and the work of each search there.
-const LEVELS: [(f64, u64); 4] = [(0.25, 300_000_000), (0.1, 500_000_000), (0.035, 400_000_000), (0.01, 200_000_000)];
-const EXACT_WORK: u64 = 3_000_000_000;
+/// The widest cell at each level, in radii, and the seconds of work of each search there.
+const LEVELS: [(f64, f64); 4] = [(0.25, 0.3), (0.1, 0.7), (0.035, 0.3), (0.01, 0.1)];
+/// Sites leave no slack, and often have just one smallest cover.
+const EXACT_LEVEL: [[(f64, f64); 1]; 2] = [[(0.0, 1.2)], [(0.0, 5.0)]];
 const MOST_CELLS: usize = 400_000;
 const CHAINS: u64 = 2;
 /// Where a share is enough, a cell counts by its mean. While all rows then fall short, ever more of its radius counts.
@@ -154,8 +155,8 @@ impl<'a> Coverer<'a> {
         let (&Problem { geometry, tree, sites, .. }, Radius { line: radius, spare, .. }) = (self.problem, self.radius);
         let (mut cut, mut best, mut cells) = (self.first_cut(), None::<Vec<Disc>>, 0);
         let (most, covers_all) = (3 * MOST_CLUSTERS, self.radius.covers_all());
-        let levels = if tree.len() <= EXACT_ROWS { &[(0.0, EXACT_WORK)][..] } else { &LEVELS };
-        for &(width, work) in levels {
+        let levels = if tree.len() <= EXACT_ROWS { &EXACT_LEVEL[usize::from(sites.is_some())][..] } else { &LEVELS };
+        for &(width, seconds) in levels {
             let mut discs = best.clone().unwrap_or_default();
             self.refine(&mut cut, width * radius, &discs);
             let points = cut.points(self.problem);
@@ -185,7 +186,7 @@ impl<'a> Coverer<'a> {
                     self.candidates(sites, nearest, greater(width, if width > 0.0 { 0.05 } else { 0.0 }) * radius)
                 }),
             };
-            let mut effort = ((100 * wanted.len() as u64).max(4000), (work as f64) as u64);
+            let mut effort = ((100 * wanted.len() as u64).max(4000), (seconds * SECOND) as u64);
             for caution in &CAUTIONS[if covers_all { CAUTIONS.len() - 1 } else { 0 }..] {
                 let room = |at: usize| radius - caution * points.cells[at].radius;
                 demand.reaches = demand.points.spread(-1.0, |at| room(at) * room(at));

@@ -7,7 +7,6 @@ use crate::error::{Error, Result};
 use crate::rows::tile::greater;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// A centre that keeps its direction adds this share of its last move.
 const MOMENTUM: f64 = 0.6;
 /// A descent is given up when this many more steps, at the present pace, would not reach its goal.
 const PATIENCE: f64 = 6.0;
@@ -21,6 +20,31 @@ pub struct Pace {
     pub steps: usize,
     /// Stop when this score is out of reach.
     pub goal: Option<Score>,
+}
+
+/// Each centre's last move, of which it adds a share while it keeps its direction. Empty where centres are not free.
+pub struct Momentum(Vec<f64>);
+
+impl Momentum {
+    pub fn new(problem: &Problem, count: usize) -> Self {
+        let is_free = problem.sites.is_none() && problem.radius.is_none();
+        Self(vec![0.0; if is_free { count * problem.geometry.dims } else { 0 }])
+    }
+
+    /// Notes the moves to `centers`, and with `pushes` carries them further.
+    pub fn push(&mut self, Problem { geometry, .. }: &Problem, centers: &mut [Center], from: &[Cluster], pushes: bool) {
+        for ((center, cluster), last) in centers.iter_mut().zip(from).zip(self.0.chunks_mut(geometry.dims)) {
+            let steps = center.point.iter().zip(&cluster.center.point).map(|(to, from)| to - from);
+            let onwards = pushes && steps.zip(&*last).map(|(step, last)| step * last).sum::<f64>() > 0.0;
+            for ((to, from), last) in center.point.iter_mut().zip(&cluster.center.point).zip(last) {
+                *to += if onwards { MOMENTUM * *last } else { 0.0 };
+                *last = *to - from;
+            }
+            if onwards {
+                geometry.project(&mut center.point);
+            }
+        }
+    }
 }
 
 impl Instance<'_> {
@@ -130,9 +154,8 @@ impl Instance<'_> {
 
     /// The best clusters met on the way down from `centers`. Points may be divided.
     pub fn descend(&self, centers: Vec<Center>, pace: Pace) -> Result<Vec<Cluster>> {
-        let (geometry, limit) = (&self.problem.geometry, self.work.load(Relaxed).saturating_add(pace.work));
-        let glides = self.problem.sites.is_none() && self.problem.radius.is_none();
-        let mut moves = vec![0.0; centers.len() * geometry.dims];
+        let limit = self.work.load(Relaxed).saturating_add(pace.work);
+        let mut momentum = Momentum::new(self.problem, centers.len());
         let (mut best, mut latest, mut idle) = (self.evaluate(centers)?, None::<Vec<Cluster>>, 0);
         for step in 0..pace.steps {
             if self.workers.cancelled() {
@@ -143,19 +166,7 @@ impl Instance<'_> {
             if centers.iter().zip(from).all(|(center, cluster)| line(&center.point, &cluster.center.point) == 0.0) {
                 break;
             }
-            for ((center, cluster), last) in
-                centers.iter_mut().zip(from).zip(moves.chunks_mut(geometry.dims)).filter(|_| glides)
-            {
-                let steps = center.point.iter().zip(&cluster.center.point).map(|(to, from)| to - from);
-                let onwards = idle == 0 && steps.zip(&*last).map(|(step, last)| step * last).sum::<f64>() > 0.0;
-                for ((to, from), last) in center.point.iter_mut().zip(&cluster.center.point).zip(last) {
-                    *to += if onwards { MOMENTUM * *last } else { 0.0 };
-                    *last = *to - from;
-                }
-                if onwards {
-                    geometry.project(&mut center.point);
-                }
-            }
+            momentum.push(self.problem, &mut centers, from, idle == 0);
             let clusters = self.evaluate(centers)?;
             let (before, score) = (score_of(&best), score_of(&clusters));
             idle = if self.beats(score, before, pace.precision) { 0 } else { idle + 1 };
@@ -169,7 +180,10 @@ impl Instance<'_> {
                 };
                 step > 0 && !self.beats(outlook, goal, 0.0)
             };
-            if idle > usize::from(glides) || pace.goal.is_some_and(is_hopeless) || self.work.load(Relaxed) > limit {
+            if idle > usize::from(!momentum.0.is_empty())
+                || pace.goal.is_some_and(is_hopeless)
+                || self.work.load(Relaxed) > limit
+            {
                 break;
             }
         }

@@ -1,7 +1,7 @@
 //! From centres that a search found on a summary to the answer for all rows.
-use super::assignment::{Cluster, Instance, centers_of, score_of, shares_of};
+use super::assignment::{Cluster, Instance, SECOND, centers_of, score_of, shares_of};
 use super::cut::{Cut, Fineness};
-use super::descent::Pace;
+use super::descent::{Momentum, Pace};
 use super::gather::FEW_ROWS;
 use super::geometry::{Objective, squared};
 use super::points::Points;
@@ -15,7 +15,7 @@ use crate::rows::tile::{greater, lesser};
 /// Before the last steps, border cells hold about these shares of a cluster.
 const ROUGH_SHARES: [f64; 2] = [1.0 / 200.0, 1.0 / 1000.0];
 const LAST_SHARE: f64 = 1.0 / 2000.0;
-const ROUGH_WORK: u64 = 1_000_000_000;
+const ROUGH_WORK: u64 = (1.5 * SECOND) as u64;
 /// A divided row with this many times the mean load is settled first, and the others then make room for it.
 const HEAVY: f64 = 3.0;
 const MOST_PINNINGS: usize = 12;
@@ -69,10 +69,10 @@ impl<'a> Solver<'a> {
             greater(if stop == Stop::Cost { 0.0 } else { lesser(1e-3 * tol, 1e-7 * spread) }, 1e-12 * spread);
         let mut history =
             History { converged: clusters.iter().all(|cluster| cluster.center.fixed), ..History::default() };
-        let mut earlier: Vec<Vec<f64>> = Vec::new();
+        let (mut earlier, mut momentum, mut gains) = (Vec::new(), Momentum::new(self.problem, clusters.len()), true);
         while !history.converged && (history.movements.len() as u64) < max_iter {
             let instance = self.instance(points, clusters.len());
-            let centers = instance.moved(&clusters, Some(tolerance))?;
+            let mut centers = instance.moved(&clusters, Some(tolerance))?;
             let moves = centers
                 .iter()
                 .zip(&clusters)
@@ -83,18 +83,22 @@ impl<'a> Solver<'a> {
                 Stop::Sum => sum,
                 Stop::Mean => sum / centers.len() as f64,
             };
-            let (before, was_feasible) = (score_of(&clusters).cost, instance.fault(score_of(&clusters)) == 0.0);
+            let (before, fault) = (score_of(&clusters).cost, instance.fault(score_of(&clusters)));
             // Where rows are assigned by load and centres placed by weight, the steps can go round in a circle.
             let places = packed(&centers).0;
             let repeats = earlier.contains(&places);
             earlier.insert(0, places);
             earlier.truncate(8);
+            let is_last = stop == Stop::Cost || movement <= tol || history.costs.len() as u64 + 1 == max_iter;
+            momentum.push(self.problem, &mut centers, &clusters, self.searches && gains && !is_last && !repeats);
             if most > 0.0 {
                 clusters = next(points, centers)?;
             }
             let cost = score_of(&clusters).cost;
             let is_met = if stop == Stop::Cost { before - cost <= tol * before } else { movement <= tol };
-            history.converged = most <= 1e-11 * spread || repeats || (tol > 0.0 && is_met && was_feasible);
+            let mends = self.instance(points, clusters.len()).fault(score_of(&clusters)) < fault;
+            history.converged = most <= 1e-11 * spread || repeats || (tol > 0.0 && is_met && !mends);
+            gains = cost < before;
             history.movements.push(movement);
             history.costs.push(cost);
         }
@@ -138,15 +142,19 @@ impl<'a> Solver<'a> {
             cut.refine(problem, &centers, fineness(share));
             let points = cut.points(problem);
             let pace =
-                Pace { precision: 2e-4 * share, work: ROUGH_WORK, steps: if moves { 200 } else { 0 }, goal: None };
+                Pace { precision: 1e-3 * share, work: ROUGH_WORK, steps: if moves { 200 } else { 0 }, goal: None };
             centers = centers_of(&self.instance(&points, count).descend(centers, pace)?);
         }
         let last = fineness(if rows <= FEW_ROWS || self.stopping.tol == 0.0 { 0.0 } else { LAST_SHARE });
         cut.refine(problem, &centers, last);
         let mut points = cut.points(problem);
         let clusters = self.instance(&points, count).evaluate(centers)?;
+        let mut step = 0;
         let (mut clusters, history) = self.last_steps(&mut points, clusters, |points, centers| {
-            if !is_small && cut.refine(problem, &centers, Fineness { margin: 1.0, ..last }) {
+            // Borders creep, so cells that need not be exact are looked over only now and then.
+            step += 1;
+            let is_due = last.share == 0.0 || problem.radius.is_some() || step % 8 == 0;
+            if !is_small && is_due && cut.refine(problem, &centers, Fineness { margin: 1.0, ..last }) {
                 *points = cut.points(problem);
             }
             self.instance(points, count).evaluate(centers)

@@ -49,8 +49,18 @@ impl Router {
     }
 
     fn route(&self, tile: &Tile) -> [u16; BLOCK] {
-        let mut places = [1u16; BLOCK];
-        for _ in 0..self.depth {
+        // Rows in curve order mostly go the same way together.
+        let mut extents = [(f64::NEG_INFINITY, f64::INFINITY); 3];
+        with_simd!(tile.level, |s| for (extent, axis) in extents.iter_mut().zip(&tile.axes) {
+            *extent = axis.extent(s);
+        });
+        let mut shared = 1;
+        while let Some(&(axis, cut)) = self.cuts.get(shared) {
+            let Some(&(low, _)) = extents.get(axis).filter(|(low, high)| *low > cut || *high <= cut) else { break };
+            shared = 2 * shared + usize::from(low > cut);
+        }
+        let mut places = [shared as u16; BLOCK];
+        for _ in shared.ilog2()..self.depth {
             for (row, place) in places.iter_mut().enumerate() {
                 let (axis, cut) = self.cuts[usize::from(*place)];
                 *place = 2 * *place + u16::from(tile.axes[axis].rows()[row] > cut);

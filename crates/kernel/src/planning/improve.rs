@@ -14,8 +14,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub enum Aim {
     /// Stop once the limits are met.
     Feasible,
-    /// Also try to do without a centre.
-    Fewer,
+    /// Try to do without centres, down to this many.
+    Fewer(usize),
     Cheaper,
 }
 
@@ -70,7 +70,7 @@ impl Instance<'_> {
     fn trial(&self, clusters: &[Cluster], movable: &[usize], aim: Aim, mut random: Random) -> Result<Option<Trial>> {
         let (random, problem, total) = (&mut random, self.problem, score_of(clusters));
         let is_faulty = self.fault(total) > 0.0;
-        let drops = aim == Aim::Fewer && !is_faulty && clusters.len() > 1 && random.share() < 0.8;
+        let drops = matches!(aim, Aim::Fewer(_)) && !is_faulty && clusters.len() > 1 && random.share() < 0.8;
         let all: Vec<usize> = (0..clusters.len()).collect();
         let fault = |id: usize| clusters[id].score.overload + clusters[id].score.uncovered;
         let needy = match random.weighted(&all.iter().map(|&id| fault(id)).collect::<Vec<_>>()) {
@@ -145,7 +145,7 @@ impl Instance<'_> {
     }
 
     /// Applies the trials that still pay and have no cluster or site in common, best first. False if none does.
-    fn apply(&self, clusters: &mut Vec<Cluster>, mut trials: Vec<Trial>) -> bool {
+    fn apply(&self, clusters: &mut Vec<Cluster>, mut trials: Vec<Trial>, least: usize) -> bool {
         let merit =
             |trial: &Trial| (trial.clusters.len() == trial.ids.len(), trial.change.overload + trial.change.uncovered);
         trials.sort_by(|a, b| {
@@ -160,6 +160,9 @@ impl Instance<'_> {
                 || !claimed.is_disjoint(&sites)
                 || (overdraws && touched.contains(&true))
             {
+                continue;
+            }
+            if found.len() < ids.len() && clusters.len() - dropped.len() <= least {
                 continue;
             }
             claimed.extend(sites);
@@ -181,7 +184,11 @@ impl Instance<'_> {
         while failures < effort.patience && self.work.load(Relaxed) < limit {
             let movable: Vec<usize> = (0..clusters.len()).filter(|&id| !clusters[id].center.fixed).collect();
             let score = score_of(&clusters);
-            let is_done = effort.aim == Aim::Feasible || (effort.aim == Aim::Cheaper && score.cost == 0.0);
+            let (is_done, least) = match effort.aim {
+                Aim::Feasible => (true, 0),
+                Aim::Fewer(least) => (clusters.len() <= least, least),
+                Aim::Cheaper => (score.cost == 0.0, 0),
+            };
             if movable.is_empty() || (is_done && self.fault(score) == 0.0) {
                 break;
             }
@@ -197,7 +204,7 @@ impl Instance<'_> {
             })?;
             let trials: Vec<Trial> = trials.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
             let count = clusters.len();
-            changes += usize::from(self.apply(&mut clusters, trials));
+            changes += usize::from(self.apply(&mut clusters, trials, least));
             if changes > count / 8 {
                 // What changed in one place lets the clusters round it move too.
                 let centers = clusters.iter().map(|cluster| cluster.center.clone()).collect();
@@ -207,8 +214,8 @@ impl Instance<'_> {
                 clusters = if self.beats(score_of(&settled), score_of(&clusters), 0.0) { settled } else { clusters };
                 changes = 0;
             }
-            let gains =
-                clusters.len() < count || (effort.aim != Aim::Fewer && self.beats(score_of(&clusters), score, 1e-5));
+            let gains = clusters.len() < count
+                || (!matches!(effort.aim, Aim::Fewer(_)) && self.beats(score_of(&clusters), score, 1e-5));
             failures = if gains { 0 } else { failures + size };
         }
         Ok(clusters)

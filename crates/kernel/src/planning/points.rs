@@ -17,6 +17,7 @@ pub struct Cell {
 }
 
 impl Cell {
+    #[inline(always)]
     pub fn rows(&self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

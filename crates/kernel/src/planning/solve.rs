@@ -1,6 +1,6 @@
 //! Which searches a problem gets, and in what order.
 use super::anneal::Annealing;
-use super::assignment::{Alone, Cluster, Instance, centers_of, score_of};
+use super::assignment::{Alone, Cluster, Instance, SECOND, centers_of, score_of};
 use super::covering::{Covering, cover};
 use super::cut::{Cut, Fineness};
 use super::descent::Pace;
@@ -15,10 +15,10 @@ use crate::random::Random;
 use crate::workers::{Workers, map};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// Work is in units of about a nanosecond on one core.
-const SECOND: f64 = 1e9;
+/// The swaps that a chain of annealing weighs, for each centre.
+const TRIES_PER_CENTER: usize = 1500;
 /// The search for the fewest centres gives up after this much.
-const MOST_GROWING: f64 = 40.0 * SECOND;
+const MOST_GROWING: f64 = 60.0 * SECOND;
 
 pub enum Outcome {
     /// It may break a limit, when nothing better was found. `fewest` is then a count that would do, if one is known.
@@ -68,7 +68,8 @@ impl<'a> Solver<'a> {
         if problem.tree.len() <= size.min(SMALL) {
             return Cut::finest(problem.tree, problem.loads.is_some());
         }
-        let mut cut = Cut::summary(problem, size);
+        // Under limits on load each trial costs more, and many rough trials do better than a few fine ones.
+        let mut cut = Cut::summary(problem, if problem.loads.is_some() { (size / 2).max(8 * count) } else { size });
         if let Some(radius) = problem.radius {
             cut.open_greatest(4 * size, radius.line / 8.0, |node| if node.weight > 0.0 { node.radius } else { 0.0 });
         }
@@ -108,8 +109,8 @@ impl<'a> Solver<'a> {
             nearby: &Nearby::new(&problem.geometry, all(), |at| points.point(at)),
             fixed: self.fixed,
             candidates: &candidates,
-            sweeps: 60,
-            work: 2e8 as u64 / problem.geometry.dims.max(3) as u64,
+            sweeps: (TRIES_PER_CENTER * count / candidates.len()).clamp(8, 100),
+            work: (0.5 * SECOND) as u64 / problem.geometry.dims.max(3) as u64,
         };
         let added = (count - self.fixed.len()).min(candidates.len());
         let streams: Vec<Random> = (0..2).map(|_| random.fork()).collect();
@@ -157,7 +158,7 @@ impl<'a> Solver<'a> {
                     .filter(|own| own.1 || problem.radius.is_some())
                     .map(|own| own.0)
                     .collect();
-                let more = (30_000 / points.len()).clamp(1, 24);
+                let more = (12_000 / points.len()).clamp(1, 24);
                 starts.extend((0..more).map(|_| instance.even_start(self.fixed, count, random)));
             } else if starts.is_empty() {
                 for centers in self.annealed(&points, count, random)? {
@@ -201,12 +202,12 @@ impl<'a> Solver<'a> {
         let is_limited = problem.loads.is_some() || problem.radius.is_some();
         let (trials, seconds) = match aim {
             Aim::Feasible => (10, 1.0),
-            Aim::Fewer => (20, 3.0),
-            Aim::Cheaper if instance.packs(&found.clusters) => (100, 8.0),
-            Aim::Cheaper if is_limited => (10, (0.015 * count as f64).clamp(0.3, 1.0)),
+            Aim::Fewer(_) => (20, 3.0),
+            Aim::Cheaper if instance.packs(&found.clusters) => (100, 4.0),
+            Aim::Cheaper if is_limited => (10, (0.012 * count as f64).clamp(0.4, 0.8)),
             // Annealing has done nearly all that swaps can.
             Aim::Cheaper if problem.sites.is_some() => (2, 0.02),
-            Aim::Cheaper => (10, 0.2),
+            Aim::Cheaper => (10, 0.25),
         };
         let effort = Effort { aim, patience: 200 + trials * count, work: (seconds * SECOND) as u64 };
         if self.searches {
@@ -232,7 +233,7 @@ impl<'a> Solver<'a> {
     /// Adds centres until the limits are met, and then tries to do with fewer. Stops adding at `most`.
     fn fewest(
         &self,
-        (least, most): (usize, usize),
+        (mut least, most): (usize, usize),
         covering: Option<&[Center]>,
         random: &mut Random,
     ) -> Result<Answer> {
@@ -258,13 +259,15 @@ impl<'a> Solver<'a> {
                     }
                 }
                 if count > least && !balances {
-                    self.improve(&mut found, Aim::Fewer, random)?;
+                    self.improve(&mut found, Aim::Fewer(least), random)?;
                 }
                 (count, given) = (found.clusters.len(), vec![centers_of(&found.clusters)]);
                 let answer = self.conclude(found, random)?;
                 if answer.is_feasible || is_last {
                     return Ok(answer);
                 }
+                // The summary allows what whole rows do not.
+                least = count + 1;
             }
             failed = count;
             count = (count + ((count << failures.min(5)) / 32).max(1)).min(most);

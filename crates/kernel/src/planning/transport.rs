@@ -52,6 +52,7 @@ struct Entry {
 impl Eq for Entry {}
 
 impl PartialOrd for Entry {
+    #[inline(always)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
@@ -79,6 +80,8 @@ struct Vertex {
     excess: f64,
     kept: f64,
     distance: f64,
+    /// The distance, and a hair for each step.
+    rank: f64,
     /// The vertex before it on the shortest path, and the pair of arcs between them.
     previous: (u32, u32, u32),
     done: bool,
@@ -184,9 +187,12 @@ impl<'a> Transport<'a> {
             }
             for (score, center) in scores.lanes().into_iter().zip(group as u32 * LANES as u32..k as u32) {
                 if score < found[LISTED].0 && self.arcs_of(point).all(|arc| self.arcs[arc as usize].center != center) {
-                    let at = found.partition_point(|other| other.0 <= score);
-                    found.copy_within(at..LISTED, at + 1);
-                    found[at] = (score, center);
+                    found[LISTED] = (score, center);
+                    for at in (0..LISTED).rev() {
+                        if found[at + 1].0 < found[at].0 {
+                            found.swap(at, at + 1);
+                        }
+                    }
                 }
             }
         });
@@ -210,14 +216,18 @@ impl<'a> Transport<'a> {
 
     #[inline(always)]
     fn relax(&mut self, from: usize, to: usize, change: f64, arcs: (u32, u32)) {
-        let distance = self.vertices[from].distance + (change + self.prices[to] - self.prices[from]).max(0.0);
-        let vertex = &mut self.vertices[to];
-        if distance < vertex.distance && !vertex.done {
+        let step = (change + self.prices[to] - self.prices[from]).max(0.0);
+        let Vertex { distance, rank, .. } = self.vertices[from];
+        // Of paths that tie but for rounding, the one with fewest steps wins, as in Edmonds and Karp's method. Otherwise
+        // a heap's load could pass through a tiny share of it, a tiny amount at a time.
+        let hair = 1e-14 * (rank + change.abs() + self.prices[to].abs() + self.prices[from].abs()) + 1e-200;
+        let (vertex, rank) = (&mut self.vertices[to], rank + step + hair);
+        if (rank < vertex.rank || vertex.distance == f64::INFINITY) && !vertex.done {
             if vertex.distance == f64::INFINITY {
                 self.seen.push(to as u32);
             }
-            (vertex.distance, vertex.previous) = (distance, (from as u32, arcs.0, arcs.1));
-            self.queue.push(Entry { key: distance, from: to as u32, to: NONE });
+            (vertex.distance, vertex.rank, vertex.previous) = (distance + step, rank, (from as u32, arcs.0, arcs.1));
+            self.queue.push(Entry { key: rank, from: to as u32, to: NONE });
         }
     }
 
@@ -226,7 +236,7 @@ impl<'a> Transport<'a> {
         while let Some(&Entry { key, from, .. }) = vertex.unlisted.peek().filter(|entry| entry.key.is_finite()) {
             let arc = &self.arcs[from as usize];
             if arc.flow > 0.0 && key == self.unlisted[arc.point as usize] - arc.cost {
-                let key = vertex.distance + (key - self.prices[at]).max(0.0);
+                let key = vertex.rank + (key - self.prices[at]).max(0.0);
                 return self.queue.push(Entry { key, from: at as u32, to: from });
             }
             vertex.unlisted.pop();
@@ -262,7 +272,7 @@ impl<'a> Transport<'a> {
 
     /// Dijkstra's search for the nearest vertex that lacks load. Raises prices so that the path to it costs nothing.
     fn find_path(&mut self, source: usize) -> Option<usize> {
-        self.vertices[source].distance = 0.0;
+        (self.vertices[source].distance, self.vertices[source].rank) = (0.0, 0.0);
         self.seen.push(source as u32);
         self.queue.push(Entry { key: 0.0, from: source as u32, to: NONE });
         let mut end = None;

@@ -46,6 +46,7 @@ pub struct Node {
 }
 
 impl Node {
+    #[inline(always)]
     pub fn rows(&self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
