@@ -6,6 +6,7 @@ import { checkOutputs, findTarget, type Output } from '../files/target.js';
 import { type ByteSink, writeWhole } from '../files/whole-file.js';
 import type { Input } from '../input/dataset.js';
 import { type RecordStream, streamRecords } from '../input/stream.js';
+import { withPortableCrs } from '../output/geometry-crs.js';
 import { ColumnTypeChanged } from '../read/reader.js';
 import { giveBack } from '../read/spare-buffers.js';
 import type { RowCounts, RunReport } from '../result.js';
@@ -74,7 +75,8 @@ async function* storedRows(stream: RecordStream): AsyncIterable<RecordBatch> {
 }
 
 async function writeFile(stream: RecordStream, file: PartFile, kernel: Kernel, context: RunContext): Promise<void> {
-  const { fields, layout } = planFile(stream);
+  const { fields: planned, layout } = planFile(stream);
+  const fields = await withPortableCrs(planned, stream.recipe);
   const geo = geoMetadata(fields, stream.recipe.point?.toString(), 'arrow');
   const arrow = (await arrowFiles(fields, new Map([...layoutMetadata(layout), ...geo])))(file);
   const release = ({ columns }: RecordBatch): void => giveBack(columns);

@@ -3,6 +3,7 @@ import type { RunContext } from '../context.js';
 import { UsageError } from '../errors.js';
 import { type Output, outputFormat, writeWhole } from '../files/whole-file.js';
 import { type Clustering, centersCsv, centersGeoJson, fitsOf } from './centers.js';
+import { withPortableCrs } from './geometry-crs.js';
 import { type LabelledRows, labelLayout } from './labels/rows.js';
 import type { LabelFormat } from './labels/write.js';
 
@@ -103,10 +104,17 @@ export async function writeFiles(finished: Finished, options: FileOptions, conte
 
   if (formats.labels || formats.split) {
     if (!rows) throw new TypeError('Labels need the labelled rows.');
+    const fields = await withPortableCrs(rows.fields, fits[0].input);
     const notices = new Set<string>();
     const notice = (text: string): unknown => notices.has(text) || (notices.add(text) && context.notice(text));
     const jobOf = (format: LabelFormat) => {
-      const layout = labelLayout(rows, fits, rawText, { notice }, options.geometry && holdsGeometry(format));
+      const layout = labelLayout(
+        { ...rows, fields },
+        fits,
+        rawText,
+        { notice },
+        options.geometry && holdsGeometry(format),
+      );
       return { rows, inputs, format, layout };
     };
     if (formats.labels) {

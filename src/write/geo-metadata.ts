@@ -4,16 +4,20 @@ import type { WrittenField } from './arrow-file.js';
 
 type Container = 'arrow' | 'parquet';
 
-/** Undefined means WGS 84, and null that the CRS is not known. GeoParquet takes one only as PROJJSON. */
-function crsOf(field: WrittenField, container: Container): unknown {
+/** Undefined means WGS 84, and null that the CRS is not known. */
+export function declaredCrs(field: Pick<WrittenField, 'metadata'>): unknown {
   try {
     const { crs } = JSON.parse(field.metadata?.get(EXTENSION_METADATA) || '{}');
-    if (typeof crs !== 'string') return crs;
-    if (/^(OGC:CRS84|EPSG:4326)$/i.test(crs)) return undefined;
-    return container === 'arrow' ? crs : null;
+    return /^(OGC:CRS84|EPSG:4326)$/i.test(crs) ? undefined : crs;
   } catch {
     return null;
   }
+}
+
+/** GeoParquet takes a CRS only as PROJJSON. */
+function crsOf(field: WrittenField, container: Container): unknown {
+  const crs = declaredCrs(field);
+  return container === 'parquet' && typeof crs === 'string' ? null : crs;
 }
 
 /** Empty for a table with no WKB column. `primary` names the geometry that stands for a row, in any letter case. */

@@ -7,6 +7,9 @@ mod failure;
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 mod huge_pages;
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+mod mapped_write;
 #[allow(unsafe_code)]
 mod memory;
 mod pool;

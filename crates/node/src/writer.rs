@@ -9,6 +9,10 @@ use std::fs::OpenOptions;
 use std::io::{self, ErrorKind, IoSlice, Seek, SeekFrom, Write};
 use std::mem::take;
 
+/// A mapping costs a third more than a `write`. It pays when this many threads would queue with this many bytes each.
+const LEAST_MAPPING_THREADS: u32 = 8;
+const LEAST_MAPPED_BYTES: usize = 1 << 20;
+
 /// What a job made. Its bytes stay outside JavaScript's heap, and are freed as each chunk is written or taken.
 #[napi]
 pub struct Encoded(Output);
@@ -44,13 +48,20 @@ pub struct Placement {
 pub struct Writer {
     level: Level,
     queue: Queue,
+    maps: bool,
 }
 
 #[napi]
 impl Writer {
     #[napi(constructor)]
     pub fn new(simd: String, threads: u32) -> Result<Self> {
-        guarded(|| Ok(Self { level: Level::named(&simd)?, queue: Queue::new(threads as usize) }))
+        guarded(|| {
+            Ok(Self {
+                level: Level::named(&simd)?,
+                queue: Queue::new(threads as usize),
+                maps: threads >= LEAST_MAPPING_THREADS,
+            })
+        })
     }
 
     /// `held` is lent to `work` on another thread, and dropped on the event loop, as JavaScript's handles must be.
@@ -85,7 +96,8 @@ impl Writer {
     #[napi]
     pub fn write<'env>(&self, env: &'env Env, from: &mut Encoded, chunk: u32, to: Placement) -> Result<Object<'env>> {
         let chunk = from.take_chunk(chunk);
-        self.start(env, true, to, move |to| Ok(write_at(to, &chunk).err().map(code_of)))
+        let maps = self.maps && chunk.iter().map(Vec::len).sum::<usize>() >= LEAST_MAPPED_BYTES;
+        self.start(env, true, to, move |to| Ok(write_at(to, &chunk, maps).err().map(code_of)))
     }
 
     /// Makes all work that has not started fail, and lets the threads end.
@@ -95,14 +107,18 @@ impl Writer {
     }
 }
 
-fn write_at(to: &Placement, chunk: &Chunk) -> io::Result<()> {
+fn write_at(to: &Placement, chunk: &Chunk, maps: bool) -> io::Result<()> {
     let mut body: Vec<IoSlice> = chunk.iter().map(|piece| IoSlice::new(piece)).collect();
     let mut body = &mut body[..];
     IoSlice::advance_slices(&mut body, to.skip as usize);
     let mut pieces: Vec<IoSlice> = [IoSlice::new(&to.head)].iter().chain(&*body).copied().collect();
     pieces.retain(|piece| !piece.is_empty());
     // Opened by name, since on Windows the addon does not share Node's descriptors.
-    let mut file = OpenOptions::new().write(true).open(&to.path)?;
+    let mut file = OpenOptions::new().read(maps).write(true).open(&to.path)?;
+    #[cfg(target_os = "linux")]
+    if maps && crate::mapped_write::write(&file, to.position as u64, &pieces).is_ok() {
+        return Ok(());
+    }
     file.seek(SeekFrom::Start(to.position as u64))?;
     let mut rest = &mut pieces[..];
     while !rest.is_empty() {
