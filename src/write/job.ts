@@ -66,10 +66,10 @@ export type Encoding =
 export type JobFormula = Float64Array | [operator: string, JobFormula, JobFormula];
 
 export type WriterJob =
-  /** The `moves` that put the rows along the curve through their points. */
-  | { order: { slices: JobSlice[] } }
-  /** One column after those moves, as part of an Arrow record batch's body. `counts` are the slices'. */
-  | { column: { arrays: JobArray[]; counts: number[]; moves: Uint8Array } }
+  /** The moves that put one tile's rows along the curve through their points. Its facts are their counts by slice. */
+  | { order: { slices: JobSlice[]; tile: boolean[] } }
+  /** One column after the moves of all tiles, as part of an Arrow record batch's body. */
+  | { column: { arrays: JobArray[]; tiles: [counts: number[], moves: Uint8Array][] } }
   /** The selected rows of the slices' one column, in the same form. */
   | { take: { slices: JobSlice[] } }
   /** The clusters, distances and subclusters of `count` stored rows, used or not. */

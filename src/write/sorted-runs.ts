@@ -6,11 +6,19 @@ import { arrayOf, sourceRowArray } from './arrays.js';
 import type { ArrowFile, BodyFacts } from './arrow-file.js';
 import { allDone, eachInOrder } from './in-order.js';
 import type { JobArray } from './job.js';
-import { cutParts, type PartLimit } from './slices.js';
+import { cutParts, type PartLimit, rowsIn } from './slices.js';
 import type { Chunk, Writer } from './writer.js';
 
 /** The space-filling curve has up to this many dimensions. Rows with more keep their order. */
 const MOST_CURVE_COLUMNS = 3;
+/** A run this long is sorted in four tiles side by side, each named by the halves that it lies in. */
+const LEAST_CUT_ROWS = 1 << 17;
+const QUARTERS = [
+  [false, false],
+  [false, true],
+  [true, true],
+  [true, false],
+];
 /** About how many threads one run keeps busy, with those that parse the next. */
 const THREADS_PER_RUN = 12;
 
@@ -27,11 +35,16 @@ async function sortRun(slices: Slice[], writer: Writer): Promise<Chunk<BodyFacts
     ...{ skip, count, used, order },
     points: points.length <= MOST_CURVE_COLUMNS ? points : [],
   }));
-  const counts = slices.map(({ count }) => count);
-  const [moves] = (await writer.run({ order: { slices: selections } }))[0].take();
+  const isCut = selections[0].points.length > 0 && rowsIn(slices) >= LEAST_CUT_ROWS;
+  const tiles = await allDone(
+    (isCut ? QUARTERS : [[]]).map(async (tile): Promise<[number[], Uint8Array]> => {
+      const [chunk] = await writer.run<number[]>({ order: { slices: selections, tile } });
+      return [chunk.facts, chunk.take()[0] ?? new Uint8Array(0)];
+    }),
+  );
   const arrays = slices.map(({ batch }) => arraysOf(batch));
   const columns = arrays[0].map((_, at) =>
-    writer.run<BodyFacts>({ column: { arrays: arrays.map((all) => all[at]), counts, moves } }),
+    writer.run<BodyFacts>({ column: { arrays: arrays.map((all) => all[at]), tiles } }),
   );
   return (await allDone(columns)).flat();
 }

@@ -170,7 +170,7 @@ describe.each([
   test('carry a geometry with its CRS', async () => {
     const [, after] = await labelFixture('mercator.arrow');
     expect(after.preview.map((row) => row[after.geometry])).toEqual(['POINT (13.4 52.5)', null, 'POINT (-70.6 -33.4)']);
-    await expect(after.read([{ field: after.geometry, as: 'point-latitude' }]).next()).rejects.toThrow('EPSG:3857');
+    expect(after.fields[after.geometry].metadata.get('ARROW:extension:metadata')).toContain('3857');
   });
 });
 

@@ -97,3 +97,38 @@ test.each([
   const plain = (value) => JSON.parse(JSON.stringify(value));
   expect(plain([...table.getChild('a')])).toEqual([1, 2, 2, 0, 1].map((row) => values[row]));
 });
+
+test.each([
+  ['scattered points', (row) => [Math.sin(row), Math.cos(row * row)], 0.2],
+  ['one heap', () => [1, 2], 0],
+])('a long run of %s keeps every used row, in tight blocks', async (_, pointAt, mostSide) => {
+  const length = 80_000;
+  const used = Uint8Array.from({ length }, (_, row) => row % 10 > 0);
+  const batches = [0, length].map((first) => {
+    const points = [0, 1].map((axis) =>
+      Float64Array.from(used, (is, row) => (is ? pointAt(first + row)[axis] : Number.NaN)),
+    );
+    return {
+      length,
+      count: 0.9 * length,
+      used,
+      sourceRows: first,
+      points,
+      columns: points.map((values) => ({ type: 'number', values })),
+    };
+  });
+  const table = arrow.tableFromIPC(
+    await sortedFile(
+      ['x', 'y'].map((name) => ({ name, type: 'number' })),
+      batches,
+    ),
+  );
+  const [x, y, places] = ['x', 'y', 'place'].map((name) => table.getChild(name).toArray());
+  expect([table.batches.length, places.length, new Set(places).size]).toEqual([1, 1.8 * length, 1.8 * length]);
+  expect(places.every((place, at) => String(pointAt(Number(place))) === String([x[at], y[at]]))).toBe(true);
+  const side = (values) => Math.max(...values) - Math.min(...values);
+  const sides = Array.from({ length: x.length / 128 }, (_, block) =>
+    Math.max(...[x, y].map((all) => side(all.subarray(128 * block, 128 * block + 128)))),
+  );
+  expect(sides.reduce((sum, one) => sum + one) / sides.length).toBeLessThanOrEqual(mostSide);
+});

@@ -1,6 +1,6 @@
 //! Writes through a mapping. Linux lets one `write` at a time into a file, which would hold many cores to a single
 //! one's speed, but any number of threads can fill its pages.
-use memmap2::{Advice, MmapOptions};
+use memmap2::MmapOptions;
 use std::fs::File;
 use std::io::{self, IoSlice};
 use std::mem::MaybeUninit;
@@ -23,12 +23,12 @@ pub fn write(file: &File, position: u64, pieces: &[IoSlice]) -> io::Result<()> {
     if !FILE_SYSTEMS.contains(&(kind as u32)) {
         return Err(io::ErrorKind::Unsupported.into());
     }
-    // A store into a mapping cannot fail with an error, so the disk's space and the pages are both secured first.
+    // A store into a mapping cannot fail with an error, so the disk's space is secured first.
     // SAFETY: the call takes no pointer. It can only lengthen the file, so other threads' mappings stay inside it.
     checked(unsafe { libc::fallocate(file.as_raw_fd(), 0, position as libc::off_t, size as libc::off_t) })?;
     // SAFETY: the file is this run's hidden temporary one, and each of its ranges is given to one writer.
     let mut mapping = unsafe { MmapOptions::new().offset(position).len(size).map_mut(file)? };
-    mapping.advise(Advice::PopulateWrite)?;
+    // Populating the pages ahead would hold the address space's lock, and stall every thread that allocates.
     let mut at = 0;
     for piece in pieces {
         mapping[at..][..piece.len()].copy_from_slice(piece);

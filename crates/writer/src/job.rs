@@ -1,5 +1,6 @@
 //! What a job says. src/write/job.ts documents each field.
 use crate::labels::Labels;
+use crate::order::Order;
 use crate::summary::Summary;
 use serde::Deserialize;
 
@@ -23,8 +24,8 @@ impl<'a> Buffers<'a> {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub enum Job {
-    Order { slices: Vec<Slice> },
-    Column { arrays: Vec<Array>, counts: Vec<usize>, moves: Buffer },
+    Order(Order),
+    Column { arrays: Vec<Array>, tiles: Vec<(Vec<usize>, Buffer)> },
     Take { slices: Vec<Slice> },
     Assign { slice: Slice, rules: Buffer },
     Labels(Labels),

@@ -3,7 +3,7 @@ use crate::assign::{Labelled, NO_CLUSTER, rows_by_id};
 use crate::column::{Column, Validity};
 use crate::gather;
 use crate::job::{self, Array, Buffer, Buffers, Slice, Type};
-use crate::picks::{self, Pair, Picks};
+use crate::picks::{self, Pair, Picks, Tile};
 use crate::text::{csv, geojson};
 use crate::{Chunk, arrow, parquet};
 use geocluster_kernel::{Level, Result};
@@ -75,31 +75,15 @@ fn wkb_points(points: impl Iterator<Item = [f64; 2]>) -> Column {
     Column { offsets: Some((0..=column.len).map(|row| ((row * SIZE) as u32).to_le_bytes()).collect()), ..column }
 }
 
-/// Picked rows, in the form that reads them quickest.
-struct Selection {
-    /// Empty when `pairs` is a list.
-    counts: Vec<usize>,
-    pairs: Vec<Pair>,
-}
-
-impl Selection {
-    fn new(slices: &[Slice], list: Vec<Pair>) -> Self {
-        let jumps = slices.iter().any(|slice| slice.order.is_some());
-        let (counts, pairs) = if jumps { picks::by_page(&list, slices.len()) } else { (Vec::new(), list) };
-        Self { counts, pairs }
-    }
-
-    fn picks(&self) -> Picks<'_> {
-        let Self { counts, pairs } = self;
-        if counts.is_empty() { Picks::Listed(pairs) } else { Picks::Moved { counts, moves: pairs } }
-    }
-}
-
 impl Labels {
     /// One chunk, or in a split one for each cluster that has rows.
     pub fn encode(&self, level: Level, buffers: Buffers) -> Result<Vec<(Chunk, Value)>> {
-        let all = Selection::new(&self.slices, picks::selected(&self.slices, buffers));
-        let labelled = Labelled::new(level, &self.slices, all.picks(), self.rules, buffers)?;
+        let list = picks::selected(&self.slices, buffers);
+        let jumps = self.slices.iter().any(|slice| slice.order.is_some());
+        let by_page = jumps.then(|| picks::by_page(&list, self.slices.len()));
+        let tile = by_page.as_ref().map(|(counts, moves)| Tile { counts, moves });
+        let all = if jumps { Picks::Moved(tile.as_slice()) } else { Picks::Listed(&list) };
+        let labelled = Labelled::new(level, &self.slices, all, self.rules, buffers)?;
         let guard = match &self.format {
             Format::Csv { guard: Some(patterns) } => Some(csv::Guard::new(patterns)),
             _ => None,
@@ -119,9 +103,8 @@ impl Labels {
             Ok((chunk, json!({ "cluster": cluster, "rows": rows.len(), "encoded": encoded })))
         };
         if !self.split {
-            return Ok(vec![encode(NO_CLUSTER, &(0..all.pairs.len() as u32).collect::<Vec<_>>(), all.picks())?]);
+            return Ok(vec![encode(NO_CLUSTER, &(0..list.len() as u32).collect::<Vec<_>>(), all)?]);
         }
-        let list = all.picks().list(self.slices.len());
         let files = rows_by_id(labelled.clusters.iter().map(|id| (id - NO_CLUSTER) as usize).zip(0..));
         let encode_file = |(slot, rows): (usize, Vec<u32>)| {
             let own: Vec<Pair> = rows.iter().map(|&row| list[row as usize]).collect();

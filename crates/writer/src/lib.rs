@@ -9,14 +9,15 @@ mod column;
 mod gather;
 mod job;
 mod labels;
+mod order;
 mod parquet;
 mod picks;
 mod summary;
 mod text;
 
-use geocluster_kernel::{Error, Level, Result, curve_order};
-use job::{Buffers, Job, Slice};
-use picks::{Pair, Picks};
+use geocluster_kernel::{Error, Level, Result};
+use job::{Buffers, Job};
+use picks::{Picks, Tile};
 use serde_json::{Value, json};
 
 /// The bytes that go to one place in one file, in pieces.
@@ -32,10 +33,11 @@ pub fn run(level: Level, job: &str, buffers: &[&[u8]]) -> Result<Output> {
     let job: Job = serde_json::from_str(job).map_err(|_| Error::Malformed("a writing job that it cannot read"))?;
     let buffers = Buffers(buffers);
     let made = match job {
-        Job::Order { slices } => vec![(vec![sorted(&slices, buffers)?.into_flattened()], Value::Null)],
-        Job::Column { arrays, counts, moves } => {
-            let picks = Picks::Moved { counts: &counts, moves: buffers.items(moves) };
-            let column = gather::gather(&arrays.iter().collect::<Vec<_>>(), picks, buffers)?;
+        Job::Order(order) => vec![order.moves(buffers)?],
+        Job::Column { arrays, tiles } => {
+            let tiles: Vec<_> =
+                tiles.iter().map(|(counts, moves)| Tile { counts, moves: buffers.items(*moves) }).collect();
+            let column = gather::gather(&arrays.iter().collect::<Vec<_>>(), Picks::Moved(&tiles), buffers)?;
             vec![arrow::encode(vec![column])]
         }
         Job::Take { slices } => {
@@ -50,14 +52,4 @@ pub fn run(level: Level, job: &str, buffers: &[&[u8]]) -> Result<Output> {
     let size = |chunk: &Chunk| chunk.iter().map(Vec::len).sum::<usize>();
     let reply = chunks.iter().zip(facts).map(|(chunk, facts)| json!({ "size": size(chunk), "facts": facts }));
     Ok(Output { reply: Value::from_iter(reply).to_string(), chunks })
-}
-
-/// The moves that put the selected rows along the curve through their points. Rows with no points keep their order.
-fn sorted(slices: &[Slice], buffers: Buffers) -> Result<Vec<Pair>> {
-    let list = picks::selected(slices, buffers);
-    let order = match gather::points(slices, Picks::Listed(&list), buffers) {
-        points if points.is_empty() => (0..list.len() as u32).collect(),
-        points => curve_order(&points.iter().map(Vec::as_slice).collect::<Vec<_>>())?,
-    };
-    Ok(picks::moves_into(&order, list))
 }

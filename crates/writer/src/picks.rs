@@ -19,21 +19,30 @@ pub fn halves(pair: &Pair) -> (usize, usize) {
     ((both >> 32) as usize, both as u32 as usize)
 }
 
+pub fn rows_of(&Slice { skip, count, used, order, .. }: &Slice, buffers: Buffers) -> Vec<u32> {
+    if order.is_some() {
+        return buffers.items(order)[skip..skip + count].iter().map(|&row| u32::from_le_bytes(row)).collect();
+    }
+    let Some(used) = used else { return (skip as u32..(skip + count) as u32).collect() };
+    let rows = buffers.get(used).iter().zip(0..).filter(|(used, _)| **used != 0);
+    rows.skip(skip).take(count).map(|(_, row)| row).collect()
+}
+
 /// The array and the row of each selected row.
 pub fn selected(slices: &[Slice], buffers: Buffers) -> Vec<Pair> {
     let mut list = Vec::with_capacity(slices.iter().map(|slice| slice.count).sum());
-    for (array, &Slice { skip, count, used, order, .. }) in slices.iter().enumerate() {
-        if order.is_some() {
-            let rows = &buffers.items(order)[skip..skip + count];
-            list.extend(rows.iter().map(|&row| pair(array, u32::from_le_bytes(row) as usize)));
-        } else if let Some(used) = used {
-            let rows = buffers.get(used).iter().enumerate().filter(|(_, used)| **used != 0);
-            list.extend(rows.skip(skip).take(count).map(|(row, _)| pair(array, row)));
-        } else {
-            list.extend((skip..skip + count).map(|row| pair(array, row)));
-        }
+    for (array, slice) in slices.iter().enumerate() {
+        list.extend(rows_of(slice, buffers).iter().map(|&row| pair(array, row as usize)));
     }
     list
+}
+
+/// Rows that fill one stretch of a column.
+pub struct Tile<'a> {
+    /// How many of the moves belong to each array in turn.
+    pub counts: &'a [usize],
+    /// Each a place in the stretch, and a row.
+    pub moves: &'a [Pair],
 }
 
 pub fn in_one_array(rows: impl Iterator<Item = usize>) -> Vec<Pair> {
@@ -44,15 +53,17 @@ pub fn in_one_array(rows: impl Iterator<Item = usize>) -> Vec<Pair> {
 pub enum Picks<'a> {
     /// The array and the row of each of the column's rows.
     Listed(&'a [Pair]),
-    /// For each array in turn, `counts` pairs of a place in the column and a row. With rising rows, the arrays are read
-    /// straight through. That is four times as quick as reading them at random, which misses the page tables' cache.
-    Moved { counts: &'a [usize], moves: &'a [Pair] },
+    /// With rising rows in the tiles, the arrays are read straight through. That is four times as quick as reading them
+    /// at random, which misses the page tables' cache.
+    Moved(&'a [Tile<'a>]),
 }
 
 impl Picks<'_> {
     pub fn len(self) -> usize {
-        let (Self::Listed(pairs) | Self::Moved { moves: pairs, .. }) = self;
-        pairs.len()
+        match self {
+            Self::Listed(list) => list.len(),
+            Self::Moved(tiles) => tiles.iter().map(|tile| tile.moves.len()).sum(),
+        }
     }
 
     /// One value for each of the column's rows, from its array's entry in `sources` and its row there.
@@ -71,12 +82,18 @@ impl Picks<'_> {
                 }
                 taken
             }
-            Self::Moved { counts, mut moves } => {
-                let mut taken = vec![[0; WIDTH]; moves.len() + SPARE_BYTES];
-                taken.truncate(moves.len());
-                for (&source, &count) in sources.iter().zip(counts) {
-                    for (place, row) in moves.split_off(..count).unwrap_or_default().iter().map(halves) {
-                        taken[place] = value(source, row);
+            Self::Moved(tiles) => {
+                let mut taken = vec![[0; WIDTH]; self.len() + SPARE_BYTES];
+                taken.truncate(self.len());
+                let mut done = vec![0; tiles.len()];
+                for (array, &source) in sources.iter().enumerate() {
+                    let mut rest = &mut taken[..];
+                    for (&Tile { counts, moves }, done) in tiles.iter().zip(&mut done) {
+                        let stretch = rest.split_off_mut(..moves.len()).unwrap_or_default();
+                        for (place, row) in moves[*done..][..counts[array]].iter().map(halves) {
+                            stretch[place] = value(source, row);
+                        }
+                        *done += counts[array];
                     }
                 }
                 taken
@@ -102,14 +119,6 @@ impl Picks<'_> {
     pub fn list(self, arrays: usize) -> Vec<Pair> {
         self.map(&(0..arrays).collect::<Vec<_>>(), pair)
     }
-}
-
-/// The pairs of `Picks::Moved` that put the rows of `list` in `order`.
-pub fn moves_into(order: &[u32], mut list: Vec<Pair>) -> Vec<Pair> {
-    let mut places = vec![0u32; order.len()];
-    order.iter().zip(0..).for_each(|(&at, place)| places[at as usize] = place);
-    list.iter_mut().zip(places).for_each(|(pick, place)| *pick = pair(place as usize, halves(pick).1));
-    list
 }
 
 /// The rows of `list`, which jump about, as the counts and moves that visit them nearly in their stored order.
