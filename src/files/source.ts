@@ -20,14 +20,16 @@ export interface Source extends Origin {
   name: string;
   /** Set when the bytes lie uncompressed in a local file, which workers can then read by range. */
   path?: string;
+  /** True when the bytes are decompressed as they are read. */
+  packed?: boolean;
   /** Bytes as stored, compressed or not, when known. */
   size?: number;
   /** What follows the name in `archive.zip/member`. */
   member?: string;
   /** The first `length` bytes, or all if there are fewer. */
   head(length: number): Promise<Uint8Array>;
-  /** All bytes in order. `onStored` is told how many stored bytes have been consumed. */
-  chunks(onStored?: (bytes: number) => void): AsyncIterable<Uint8Array>;
+  /** All bytes in order. `onStored` is told how many stored bytes have been consumed. `chunkBytes` is a wish. */
+  chunks(onStored?: (bytes: number) => void, chunkBytes?: number): AsyncIterable<Uint8Array>;
   /** `path`, or a temporary copy that lasts until the run ends, for formats that need random access. */
   localPath(): Promise<string>;
 }

@@ -3,6 +3,7 @@ import type { RunContext } from '../context.js';
 import type { Kernel } from '../engine/kernel.js';
 import { DataError } from '../errors.js';
 import type { InputOptions } from '../options.js';
+import { releaseWorkers, runningWorkers } from '../parts/pool.js';
 import type { Column } from '../table/column.js';
 import type { Dataset, Input, Needs } from './dataset.js';
 import { guessesTypes } from './open-table.js';
@@ -32,6 +33,9 @@ interface Loaded {
 
 /** Parsed text takes about this many times the size of its file, more if that is compressed. */
 const RECORD_GROWTH = 3;
+
+/** So few cost little to keep for a program's next call. */
+const FEW_WORKERS = 4;
 
 function bytesOf(column: Column): number {
   if (column.type === 'text') return column.bytes.length + column.offsets.byteLength;
@@ -99,6 +103,7 @@ async function load(passes: Passes, needs: Needs): Promise<Dataset> {
   const openedAt = performance.now();
   const loaded = await passes.untilTypesSettle(() => readPoints(passes, needs));
   const { planned, batches, layout, groups, sample } = loaded;
+  if (!layout && runningWorkers() > FEW_WORKERS) releaseWorkers();
   const { counter } = passes;
   const [{ plan }] = planned;
   if (sample) {

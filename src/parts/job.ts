@@ -21,6 +21,8 @@ export interface JobSize {
   seconds: number;
   /** About how much memory a part and its result take. */
   partBytes: number;
+  /** True when another thread decompresses the parts. All else waits for it, so it keeps a core to itself. */
+  unpacks?: boolean;
 }
 
 export interface JobOptions extends JobSize {
@@ -87,8 +89,10 @@ export class Job<Settings, Part, Result> {
     this.#seconds = Math.max(this.#seconds, seconds);
     const warm = Math.min(runningWorkers(), this.#seconds / JOIN_SECONDS);
     const paid = process.env.GEOCLUSTER_WORKERS === 'always' ? Number.POSITIVE_INFINITY : this.#seconds / START_SECONDS;
-    const width = Math.floor(Math.min(this.options.context.threads, this.#mostParts, Math.max(warm, paid)));
-    if (width < 2 || width <= this.width || this.#closed) return;
+    const { context, unpacks } = this.options;
+    const wanted = Math.floor(Math.min(context.threads, this.#mostParts, Math.max(warm, paid)));
+    const width = Math.min(wanted, context.threads - Number(unpacks === true));
+    if (wanted < 2 || width <= this.width || this.#closed) return;
     this.#pooled.width = Math.min(width, workerLimit());
     if (this.width > 0) join(this.#pooled);
   }

@@ -103,6 +103,11 @@ function startThread(): void {
   worker.unref();
 }
 
+/** Says that no job is coming. The workers then end side by side, where at exit Node ends them one by one. */
+export function releaseWorkers(): void {
+  if (jobs.size === 0) stopThreads();
+}
+
 function stopThreads(): void {
   for (const { worker } of threads.splice(0)) void worker.terminate();
   cannotStart = false;

@@ -34,8 +34,8 @@ export async function* readDivision(
   kernel: Kernel,
   context: RunContext,
 ): AsyncGenerator<RowBatch> {
-  const { decoder, seconds, partBytes } = division;
-  const job = new Job(task, { decoder, requests }, { kernel, context, seconds, partBytes });
+  const { decoder, seconds, partBytes, unpacks } = division;
+  const job = new Job(task, { decoder, requests }, { kernel, context, seconds, partBytes, unpacks });
   const run = (part: unknown, urgent?: boolean) => {
     job.expect(division.seconds);
     return job.run(part, urgent);

@@ -68,7 +68,7 @@ test.each(Object.keys(INPUTS))('%s gives the same rows, groups and places on one
   expect(alone.said.join()).toMatch(new RegExp(`9 rows: unreadable lat .*${places}`));
   forceWorkers();
   expect(await loaded(input, 3)).toEqual(alone);
-  expect(runningWorkers()).toBe(3);
+  expect(runningWorkers()).toBeGreaterThan(1);
 });
 
 test('a long row group gives every cell, when its windows go to workers in any order', async () => {

@@ -93,7 +93,8 @@ export class TableParts {
     const table = this.tables++;
     let counted = 0;
     this.bytes += planned.table.size ?? 0;
-    this.job ??= new Job(task, this.settings, { kernel, context, seconds: 0, partBytes: division.partBytes });
+    const { partBytes, unpacks } = division;
+    this.job ??= new Job(task, this.settings, { kernel, context, seconds: 0, partBytes, unpacks });
     const { job } = this;
     let sizes: number[] = [];
     const run = (part: unknown, urgent?: boolean): Promise<CheckedPart> => {

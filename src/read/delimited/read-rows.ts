@@ -74,6 +74,7 @@ export function divideText(
     decoder: { format: 'delimited', settings },
     seconds: (size ?? 0) * SECONDS_PER_BYTE,
     partBytes: segmentBytes * MEMORY_PER_BYTE,
+    unpacks: source.packed,
     async *parts() {
       let expanded = 0;
       for await (const segment of cutSegments(source, dialect, segmentBytes)) {

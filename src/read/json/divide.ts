@@ -40,6 +40,7 @@ export function divideJson(
     decoder: { format: 'json', settings },
     seconds: (size ?? 0) * SECONDS_PER_BYTE,
     partBytes: segmentBytes * MEMORY_PER_BYTE,
+    unpacks: source.packed,
     async *parts() {
       let [count, expanded] = [0, 0];
       try {

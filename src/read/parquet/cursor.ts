@@ -114,8 +114,20 @@ export class ColumnCursor {
     return bytesOf(this.converted.numbers);
   }
 
+  /** The next page's own memory, where it holds just these doubles. */
+  private wholePage(length: number): Float64Array | undefined {
+    const page = this.currentPage();
+    const { bytes } = page.values;
+    const isWhole = this.cell === 0 && page.length === length && !page.definitions && bytes.byteOffset % 8 === 0;
+    if (!isWhole || !page.giveUp?.()) return undefined;
+    this.stretches(length, () => this.pass(page, length));
+    return viewAs(Float64Array, bytes);
+  }
+
   /** Signed integers and floats as doubles, with NaN for null. */
   takeNumbers(length: number): Float64Array {
+    const whole = this.type === 'DOUBLE' && length > 0 && this.wholePage(length);
+    if (whole) return whole;
     const numbers = new Float64Array(allocate(8 * length), 0, length);
     this.stretches(length, (page, row, count) => {
       const target = numbers.subarray(row, row + count);

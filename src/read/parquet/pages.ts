@@ -23,6 +23,8 @@ export interface Page {
   /** The cells that are not null, or the dictionary that `indexes` point into. */
   values: Values;
   indexes?: Int32Array;
+  /** Hands over the memory of its values for good, and says whether that was possible. */
+  giveUp?(): boolean;
 }
 
 export interface Chunk {
@@ -115,7 +117,9 @@ export function* readPages(chunk: Chunk, skip: Skip = { cells: 0 }): Generator<P
   function expand(stored: Uint8Array, length: number, bufferOf = scratchOf): Uint8Array {
     const { decompress } = chunk;
     if (length === 0) return stored.subarray(0, 0);
-    const page = decompress ? new Uint8Array(bufferOf(length), 0, length) : stored;
+    // Values end where their page does, so this aligns doubles.
+    const lead = -length & 7;
+    const page = decompress ? new Uint8Array(bufferOf(lead + length), lead, length) : stored;
     check((decompress?.(stored, page) ?? page.length) === length, 'a page has the wrong length');
     return page;
   }
@@ -126,7 +130,11 @@ export function* readPages(chunk: Chunk, skip: Skip = { cells: 0 }): Generator<P
     const repetitions = maxRepetition === 0 ? undefined : words(length);
     if (repetitions) readLevels(repeated, maxRepetition, repetitions);
     const page = { length, definitions: count < length ? levels : undefined, repetitions };
-    if (encoding === 'PLAIN' || count === 0) return { ...page, values: plainValues(data, count, element) };
+    const giveUp = (): boolean => {
+      const at = scratch.indexOf(data.buffer as ArrayBuffer);
+      return at >= 0 && scratch.splice(at, 1).length > 0;
+    };
+    if (encoding === 'PLAIN' || count === 0) return { ...page, values: plainValues(data, count, element), giveUp };
     if (encoding === 'RLE' && element.type === 'BOOLEAN') {
       const flags = words(count);
       readLevels(sized(data, true)[0], 1, flags);

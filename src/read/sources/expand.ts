@@ -4,7 +4,8 @@ import { allocate } from '../spare-buffers.js';
 
 /** Pieces start small, since most reads of a file want only its head. */
 const FIRST_PIECE_BYTES = 1 << 17;
-const PIECE_BYTES = 2 << 20;
+/** The codec's thread waits for the event loop after each piece, which on busy cores takes as long as a megabyte. */
+const PIECE_BYTES = 8 << 20;
 const NO_BYTES = new Uint8Array(0);
 
 export interface Expansion {

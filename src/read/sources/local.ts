@@ -63,9 +63,9 @@ export function fileSource(name: string, path: string, size: number, context: Ru
         throw readError(name, error);
       }
     },
-    async *chunks(onStored) {
+    async *chunks(onStored, chunkBytes = CHUNK_BYTES) {
       let stored = 0;
-      for await (const chunk of chunksOf(name, createReadStream(path, { highWaterMark: CHUNK_BYTES }), context)) {
+      for await (const chunk of chunksOf(name, createReadStream(path, { highWaterMark: chunkBytes }), context)) {
         stored += chunk.length;
         onStored?.(stored);
         yield chunk;

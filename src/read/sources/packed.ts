@@ -4,7 +4,8 @@ import { DataError, GeoclusterError } from '../../errors.js';
 export interface Packed {
   name: string;
   size?: number;
-  chunks(onStored: (bytes: number) => void): AsyncIterable<Uint8Array>;
+  /** `whole` is false when only the first bytes are wanted. */
+  chunks(onStored: (bytes: number) => void, whole: boolean): AsyncIterable<Uint8Array>;
 }
 
 export function damaged(name: string, kind: string, error: unknown): unknown {

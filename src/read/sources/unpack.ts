@@ -14,6 +14,8 @@ export const MAX_NESTING = 3;
 export const MAX_EXPANSION = 1000;
 export const EXPANSION_ALLOWANCE = 256 << 20;
 
+const CHUNK_BYTES = { head: 1 << 17, whole: 4 << 20 };
+
 export interface PlainSource {
   source: Source;
   format: Format;
@@ -23,14 +25,14 @@ export interface PlainSource {
 function plainSource(packed: Packed, kind: string, temporary: TemporaryFolder, context: RunContext): Source {
   const { name, size } = packed;
   let copy: Promise<string> | undefined;
-  async function* chunks(onStored?: (bytes: number) => void): AsyncIterable<Uint8Array> {
+  async function* chunks(onStored?: (bytes: number) => void, whole = true): AsyncIterable<Uint8Array> {
     let [stored, expanded] = [0, 0];
     const count = (bytes: number): void => {
       stored = bytes;
       onStored?.(bytes);
     };
     try {
-      for await (const chunk of packed.chunks(count)) {
+      for await (const chunk of packed.chunks(count, whole)) {
         throwIfInterrupted(context.signal);
         expanded += chunk.length;
         if (expanded > EXPANSION_ALLOWANCE && expanded > Math.min(stored, size ?? stored) * MAX_EXPANSION) {
@@ -47,11 +49,12 @@ function plainSource(packed: Packed, kind: string, temporary: TemporaryFolder, c
   return {
     name,
     size,
-    chunks,
+    packed: true,
+    chunks: (onStored) => chunks(onStored),
     async head(length) {
       const pieces: Uint8Array[] = [];
       let total = 0;
-      for await (const chunk of chunks()) {
+      for await (const chunk of chunks(undefined, false)) {
         pieces.push(chunk);
         total += chunk.length;
         if (total >= length) break;
@@ -69,7 +72,15 @@ function packedIn(source: Source, codec: 'gzip' | 'zstd', codecs: Codecs, contex
     if (!warned) context.warn(`${name}: ${countOf(bytes, 'byte')} after its last ${codec} member could not be read.`);
     warned = true;
   };
-  return { name, size, chunks: (onDecoded) => expand(codec, source.chunks(), codecs, { onDecoded, onStray }) };
+  return {
+    name,
+    size,
+    chunks: (onDecoded, whole) =>
+      expand(codec, source.chunks(undefined, whole ? CHUNK_BYTES.whole : CHUNK_BYTES.head), codecs, {
+        onDecoded,
+        onStray,
+      }),
+  };
 }
 
 /** The files that `source` holds once every layer of gzip, zstd and zip is off. */
