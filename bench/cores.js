@@ -19,7 +19,7 @@ const WORKS = [
   ['`kmeans` from Parquet', 12, () => ['kmeans', hailAs(ROWS, 'parquet'), '-k', 6]],
   ['`convert` from CSV', 12, () => ['convert', csv(), '-o', WRITTEN]],
   ['Converted, with Parquet labels', 12, () => ['kmeans', converted(csv()), '-k', 6, '--labels', LABELS]],
-  ['Converted, `--by month`', 12, () => ['kmeans', converted(csv()), '-k', 6, '--by', 'month']],
+  ['Converted, by month', 12, () => ['kmeans', converted(csv()), '-k', 6, '--by', 'month(ZTIME)']],
   ['Converted, k = 100', 16, () => ['kmeans', converted(csv()), '-k', 100]],
 ];
 

@@ -13,7 +13,8 @@ use serde_json::{Value, json};
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 enum Source {
-    SourceRow,
+    #[serde(rename = "sourceRow")]
+    Row,
     Input(usize),
     Made(Array),
     Cluster,
@@ -126,7 +127,7 @@ impl Labels {
             let Labelled { points, source_rows, groups, clusters, distances, subclusters } = labelled;
             let longitude = |row: usize| if points[1][row] > 180.0 { points[1][row] - 360.0 } else { points[1][row] };
             let column = match source {
-                Source::SourceRow => Column::fixed(rows.map(|row| source_rows[row]).collect(), Validity::default()),
+                Source::Row => Column::fixed(rows.map(|row| source_rows[row]).collect(), Validity::default()),
                 Source::Input(column) => gather::gather(&job::column_of(&self.slices, *column), picks, buffers)?,
                 Source::Made(array) => gather::gather(&[array], Picks::Listed(&picks::in_one_array(rows)), buffers)?,
                 Source::Cluster => ids(rows.map(|row| clusters[row])),
