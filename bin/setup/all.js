@@ -10,7 +10,7 @@ import { unlessCurrent } from './stamps.js';
 import { buildWasm } from './wasm.js';
 
 function buildBundle() {
-  const inputs = ['src', 'bin/setup', 'package-lock.json'];
+  const inputs = ['src', 'bin/setup'];
   const outputs = [
     'index.js',
     'command',
@@ -29,7 +29,7 @@ function buildBundle() {
 }
 
 function buildDeclarations() {
-  const inputs = ['src', 'tsconfig.json', 'tsconfig.types.json', 'package-lock.json'];
+  const inputs = ['src', 'tsconfig.json', 'tsconfig.types.json'];
   return unlessCurrent({ name: 'types', inputs, outputs: ['dist/types'] }, () => {
     say('writing the type declarations');
     rmSync(join(ROOT, 'dist', 'types'), { recursive: true, force: true });

@@ -53,6 +53,21 @@ function packLine(line) {
   return [line.length].concat(points);
 }
 
+/**
+ * Each word as its zigzag-coded difference from the same word of the point before, one plane for each of its four bytes.
+ * That halves the file's share of the tarball.
+ * @param {number[]} words
+ */
+function asPlanes(words) {
+  const planes = new Uint8Array(4 * words.length);
+  words.forEach((word, at) => {
+    const step = word - (words[at - 3] ?? 0);
+    const code = (step << 1) ^ (step >> 31);
+    for (let plane = 0; plane < 4; plane++) planes[plane * words.length + at] = code >>> (8 * plane);
+  });
+  return planes;
+}
+
 /** Layers come in the order of LAYERS in src/report/report.ts. @param {string} path */
 export function packOutlines(path) {
   const world = weighted('world-atlas/countries-10m.json');
@@ -70,11 +85,6 @@ export function packOutlines(path) {
     [...innerBorders(us, us.objects.states), ...innerBorders(physical, physical.objects.subunits, provincesDiffer)],
     innerBorders(world, world.objects.countries),
   ];
-  const packed = layers.map((lines) => Int32Array.from(lines.flatMap(packLine)));
-  writeFileSync(
-    path,
-    Buffer.concat(
-      packed.flatMap((layer) => [Int32Array.of(layer.length), layer]).map(({ buffer }) => Buffer.from(buffer)),
-    ),
-  );
+  const packed = layers.map((lines) => lines.flatMap(packLine));
+  writeFileSync(path, asPlanes(packed.flatMap((layer) => [layer.length].concat(layer))));
 }

@@ -33,7 +33,8 @@ function digestOfFiles(paths) {
  */
 export async function unlessCurrent({ name, inputs, outputs }, build) {
   const stamp = resolve(ROOT, '.cache', 'stamps', name);
-  const sources = digestOfFiles(inputs);
+  // A step's tools and data come from npm packages, so every stamp follows the lock file.
+  const sources = digestOfFiles([...inputs, 'package-lock.json']);
   const state = () => `${sources} ${digestOfFiles(outputs)}`;
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === state()) return;
   rmSync(stamp, { force: true });

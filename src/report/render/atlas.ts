@@ -16,10 +16,21 @@ const MOST_POINTS = 170_000;
 const FAR_DETAIL = 0.12;
 const MOST_TOWNS = 3000;
 
+/** Undoes `asPlanes` of bin/setup/outlines.js. */
+function wordsOf(planes: Uint8Array): Int32Array {
+  const count = planes.length / 4;
+  const words = new Int32Array(count);
+  for (let at = 0; at < count; at++) {
+    const code =
+      planes[at] | (planes[count + at] << 8) | (planes[2 * count + at] << 16) | (planes[3 * count + at] << 24);
+    words[at] = ((code >>> 1) ^ -(code & 1)) + (at < 3 ? 0 : words[at - 3]);
+  }
+  return words;
+}
+
 /** The file holds the layers in order, each after its length, in 32-bit words. */
 function readOutlines(): Outlines {
-  const { buffer, byteOffset, length } = readFileSync(packagePath('dist', 'report', 'outlines.bin'));
-  let words = new Int32Array(buffer, byteOffset, length / 4);
+  let words = wordsOf(readFileSync(packagePath('dist', 'report', 'outlines.bin')));
   const layers = LAYERS.map((name) => {
     const layer = words.subarray(1, 1 + words[0]);
     words = words.subarray(1 + words[0]);
