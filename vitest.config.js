@@ -15,6 +15,8 @@ const SUITES = {
 export default defineConfig({
   test: {
     include: SUITES[process.env.GEOCLUSTER_SUITE] ?? files,
+    // Each slow suite keeps several processes busy by itself.
+    maxWorkers: process.env.GEOCLUSTER_SUITE === 'quick' ? '100%' : '50%',
     testTimeout: 120_000,
     hookTimeout: 120_000,
     env: { AWS_EC2_METADATA_DISABLED: 'true' },
