@@ -13,7 +13,7 @@ const filename = join(folder, 'geocluster.js');
 const bytecode = join(folder, `${process.platform}-${process.arch}-${process.versions.v8}.bytecode`);
 
 // The pool inflates compressed inputs, one to a thread.
-process.env.UV_THREADPOOL_SIZE ||= String(Math.max(4, availableParallelism()));
+if (!process.env.UV_THREADPOOL_SIZE) process.env.UV_THREADPOOL_SIZE = String(Math.max(4, availableParallelism()));
 
 if (!existsSync(filename)) {
   process.stderr.write('Error: geocluster is not built yet. Run npm start once in its folder to build it.\n');

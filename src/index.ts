@@ -17,4 +17,24 @@ export type {
 export { predict } from './jobs/predict.js';
 export { sweep } from './jobs/sweep.js';
 export type { Backend, ColumnRef, Distance, InputOptions, RunOptions, ScaleMode, StopRule } from './options.js';
-export type * from './result.js';
+export type {
+  Border,
+  Category,
+  Cluster,
+  ComparedModel,
+  CompareResult,
+  KmeansResult,
+  Limits,
+  MODEL_FORMAT,
+  Objective,
+  PredictResult,
+  Recipe,
+  RowCounts,
+  RunReport,
+  Scaling,
+  Scores,
+  SeriesResult,
+  SweepResult,
+  Trait,
+  Unit,
+} from './result.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadNativeKernel } from '../../src/engine/native.js';
-import { loadWasmKernel } from '../../src/space/wasm.js';
+import { loadWasmKernel } from '../../src/engine/wasm.js';
 import { extentOf } from '../../src/table/source-rows.js';
 import { describeWithWasm } from '../support/wasm.js';
 

@@ -20,12 +20,17 @@ describe('a header that comes again', () => {
 });
 
 describe('a system declared in a cell', () => {
+  const METRES_PER_DEGREE = (6_378_137 * Math.PI) / 180;
+
   test.each([
-    'geom\nSRID=3857;POINT(100 40)\nSRID=3857;POINT(101 41)\n',
-    'SRID=3857;POINT(100 40)\nSRID=3857;POINT(101 41)\n',
-    'id,geom\n1,SRID=4326;POINT(1 2)\n2,SRID=4326;POINT(1 2)\n3,SRID=3857;POINT(100 40)\n',
-    'id,geom\n1,0101000020110F000000000000000002C00000000000404840\n',
-  ])('is refused by name: %j', (text) => expect(read(text)).rejects.toThrow('EPSG:3857 (Web Mercator)'));
+    ['geom\nSRID=3857;POINT(101 41)\nSRID=3857;POINT(100 40)\n', [40, 100]],
+    ['SRID=3857;POINT(101 41)\nSRID=3857;POINT(100 40)\n', [40, 100]],
+    ['id,geom\n1,SRID=4326;POINT(1 2)\n2,SRID=4326;POINT(1 2)\n3,SRID=3857;POINT(100 40)\n', [40, 100]],
+    ['id,geom\n1,0101000020110F000000000000000002C00000000000404840\n', [48.5, -2.25]],
+  ])('is never taken for degrees: %j', async (text, metres) => {
+    const { points } = await read(text);
+    expect(points.at(-1)).toEqual(metres.map((value) => expect.closeTo(value / METRES_PER_DEGREE, 9)));
+  });
 
   test.each(['geom\n', ''])('is read when it is in degrees, under the header %j', async (header) => {
     const { points } = await read(`${header}SRID=4326;POINT(100 40)\nSRID=4167;POINT(101 41)\n`);

@@ -36,17 +36,14 @@ describe('the exported surface', () => {
     Backend Cluster ColumnRef CompareOptions CompareResult ComparedModel ConvertOptions ConvertResult Distance Input
     InputOptions InspectResult KmeansOptions KmeansResult Message MODEL_FORMAT ModelSource PredictOptions PredictResult
     Progress Recipe RowCounts RowLabels RunOptions RunReport ScaleMode Scaling Scores SeriesResult StopRule SweepOptions
-    SweepResult Trait Unit`);
+    SweepResult Trait Unit Border Category Limits Objective`);
 
   it('has these values', () => expect(Object.keys(library).sort()).toEqual(VALUES));
 
   it('declares these names', () => {
-    const [index, result] = ['index', 'result'].map((name) =>
-      readFileSync(packagePath(`dist/types/${name}.d.ts`), 'utf8'),
-    );
+    const index = readFileSync(packagePath('dist/types/index.d.ts'), 'utf8');
     const listed = [...index.matchAll(/\{(.*?)\}/gs)].flatMap(([, names]) => names.match(/\w+/g));
-    const results = [...result.matchAll(/^export (?:declare )?\w+ (\w+)/gm)].map(([, name]) => name);
-    expect([...listed.filter((word) => word !== 'type'), ...results].sort()).toEqual([...VALUES, ...TYPES].sort());
+    expect(listed.filter((word) => word !== 'type').sort()).toEqual([...VALUES, ...TYPES].sort());
   });
 
   it('has types that accept right calls and refuse wrong ones', () => {
