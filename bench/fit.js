@@ -7,6 +7,8 @@ import { FOLDER, figure, geocluster, peer, printTable, SCALE, times, verdict } f
 
 const ITERATIONS = 30;
 const PEER_LIMIT_SECONDS = 90;
+/** Picks the peers that match it, as in `mlpack dualtree k=1000`, for a quicker run. */
+const ONLY = new RegExp(process.env.GEOCLUSTER_BENCH_ONLY ?? '');
 
 const TREES = ['pelleg-moore', 'dualtree'].map((setting) => ({ peer: 'mlpack', setting }));
 const SCANS = [
@@ -49,7 +51,8 @@ function compare({ title, input, positions, k, targets, peers }) {
     ...(positions ? [ownRow('chord', alike)] : []),
     ownRow('WASM', geocluster([...args, '--backend', 'wasm'])),
   ];
-  for (const method of peers ?? (positions ? [...SCANS, ...TREES] : SCANS)) {
+  const methods = peers ?? (positions ? [...SCANS, ...TREES] : SCANS);
+  for (const method of methods.filter(({ peer, setting }) => ONLY.test(`${peer} ${setting} k=${k}`))) {
     const found = peer({ ...method, input, positions, ks: [k], start, iterations: ITERATIONS }, PEER_LIMIT_SECONDS);
     const name = [method.peer, found?.version, method.setting].filter(Boolean).join(' ');
     if (!found) {

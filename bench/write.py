@@ -1,4 +1,4 @@
-"""The write suite's peer: `write.py convert INPUT OUTPUT` or `write.py labels TABLE OUTPUT` prints Polars' least seconds."""
+"""The write suite's peer. `write.py convert|labels INPUT OUTPUT` prints Polars' least seconds."""
 
 import sys
 import time

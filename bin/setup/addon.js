@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:f
 import { join } from 'node:path';
 import { runPackageProgram } from './dependencies.js';
 import { outputOf, ROOT, SetupError, say, whenRunDirectly } from './programs.js';
-import { unlessCurrent } from './stamps.js';
+import { SHARED_CRATES, unlessCurrent } from './stamps.js';
 
 const OUTPUT = 'dist/native';
 const STAGING = '.cache/addon';
@@ -33,15 +33,7 @@ function build() {
 }
 
 export function buildAddon() {
-  const inputs = [
-    'crates/Cargo.toml',
-    'crates/Cargo.lock',
-    'crates/codecs',
-    'crates/kernel',
-    'crates/writer',
-    'crates/node',
-    'bin/setup/addon.js',
-  ];
+  const inputs = [...SHARED_CRATES, 'crates/node', 'bin/setup/addon.js'];
   return unlessCurrent({ name: `addon-${process.platform}-${process.arch}`, inputs, outputs: [OUTPUT] }, build);
 }
 

@@ -18,7 +18,9 @@ export function packSparkDriver() {
 
 function build() {
   say("building the kernel for Spark's executors");
-  run('cargo', ['build', '--release', '--locked', '--package', 'geocluster-ffi', ...MANIFEST]);
+  run('cargo', ['build', '--release', '--locked', '--package', 'geocluster-ffi', ...MANIFEST], {
+    env: { ...process.env, CARGO_PROFILE_RELEASE_STRIP: 'symbols' },
+  });
   const metadata = outputOf('cargo', ['metadata', '--no-deps', '--format-version', '1', ...MANIFEST]);
   const name = `libgeocluster_ffi.${process.platform === 'darwin' ? 'dylib' : 'so'}`;
   const target = join(ROOT, LIBRARY);

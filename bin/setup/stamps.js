@@ -4,6 +4,9 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, wri
 import { dirname, join, resolve } from 'node:path';
 import { ROOT } from './programs.js';
 
+/** What both the addon and the WASM module are built from. */
+export const SHARED_CRATES = ['Cargo.toml', 'Cargo.lock', 'codecs', 'kernel', 'writer'].map((name) => `crates/${name}`);
+
 const BUILD_FOLDERS = new Set(['target', '__pycache__']);
 
 /** @param {string} path @returns {string[]} */

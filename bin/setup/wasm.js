@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { cachePath } from './cache.js';
 import { executableName, outputOf, ROOT, run, SetupError, say, whenRunDirectly } from './programs.js';
 import { cargoEnvironment, requireToolchain } from './rust-target.js';
-import { unlessCurrent } from './stamps.js';
+import { SHARED_CRATES, unlessCurrent } from './stamps.js';
 
 const TARGET = 'wasm32-unknown-unknown';
 const WASM_PACK_VERSION = '0.15.1';
@@ -68,15 +68,7 @@ function build() {
 }
 
 export function buildWasm() {
-  const inputs = [
-    'crates/Cargo.toml',
-    'crates/Cargo.lock',
-    'crates/codecs',
-    'crates/kernel',
-    'crates/writer',
-    'crates/wasm',
-    'bin/setup/wasm.js',
-  ];
+  const inputs = [...SHARED_CRATES, 'crates/wasm', 'bin/setup/wasm.js'];
   return unlessCurrent({ name: 'wasm', inputs, outputs: [OUTPUT] }, build);
 }
 

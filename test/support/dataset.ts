@@ -1,5 +1,5 @@
-import { loadDataset } from '../../src/input/load.js';
 import { loadKernel } from '../../src/engine/load.js';
+import { loadDataset } from '../../src/input/load.js';
 import { cellText } from '../../src/table/cells.js';
 import { compacted } from '../../src/table/selection.js';
 import { testContext } from './context.js';

@@ -112,7 +112,7 @@ def quantity(tree: Json, batch: Batch) -> Floats:
     if kind == "column":
         return batch.numbers(tree["request"]).values
     if kind == "element":
-        return batch.lists(tree["request"], tree["length"]).elements[tree["index"]]
+        return np.asarray(batch.lists(tree["request"], tree["length"]).elements[tree["index"]])
     if kind == "indicator":
         truth = condition(tree["parts"][0], batch)
         return np.where(truth == UNKNOWN, np.nan, truth)

@@ -131,7 +131,7 @@ def faults_of_list(plan: Json, batch: Batch, tree: Json) -> Iterator[Fault]:
     name, lists = plan["names"][request], batch.lists(request, length)
     yield Fault("missing", f"missing {name}", lists.absent)
     yield Fault("range", f"{name} is not a list of {length:,} number{'' if length == 1 else 's'}", ~lists.whole)
-    yield Fault("missing", f"missing element of {name}", np.isnan(lists.elements).any(axis=0))
+    yield Fault("missing", f"missing element of {name}", np.asarray(np.isnan(lists.elements).any(axis=0)))
 
 
 def possible_faults(plan: Json, batch: Batch, status: RowStatus) -> Iterator[Fault]:
