@@ -44,19 +44,20 @@ async function sitesOf(
 ): Promise<Site[]> {
   const { dataset, kernel, context } = rows;
   if (dataset.recipe.categories) throw new UsageError(`${flag} FILE does not work with categories. Give --sites rows.`);
-  const about = (say: (text: string) => void) => (text: string) => say(`${flag}: ${text}`);
-  const own = { ...context, progress() {}, notice: about(context.notice), warn: about(context.warn) };
-  try {
-    const { sites, files } = await readSites(path, dataset, strict, { kernel, context: own });
-    delivery.protect({ ...dataset, files });
-    return sites;
-  } catch (error) {
-    if (!(error instanceof DataError || error instanceof UsageError)) throw error;
-    throw new DataError(
-      `${flag}: ${error.message}\nThe flags for reading apply to the input alone. Give this file the columns ` +
-        `${dataset.columns.join(', ')} under a header, and a usable value in each.`,
-    );
-  }
+  const remedy = `The flags for reading apply to the input alone. Give this file a header with ${dataset.columns.join(', ')}, and a usable value in each row.`;
+  // The readers' own remedies are flags, which would not reach this file.
+  const about = (text: string): string => `${flag}: ${text}${/ --\w/.test(text) ? `\n${remedy}` : ''}`;
+  const own = {
+    ...context,
+    progress() {},
+    notice: (text: string) => context.notice(about(text)),
+    warn: (text: string) => context.warn(about(text)),
+  };
+  const { sites, files } = await readSites(path, dataset, strict, { kernel, context: own }).catch((error) => {
+    throw error instanceof DataError || error instanceof UsageError ? new DataError(about(error.message)) : error;
+  });
+  delivery.protect({ ...dataset, files });
+  return sites;
 }
 
 function limitsOf({ balance, capacity, minLoad, maxRadius, cover }: PlanningOptions, unit: Unit): Limits {

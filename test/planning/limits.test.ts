@@ -61,6 +61,8 @@ describe('every limit holds in the labels file', () => {
     expect((await plan(bulky, { capacity: 10_000, load: 'l' })).k).toBe(4);
   });
 
+  test('hundreds of clusters are balanced', () => plan(clumps(450, 6), { k: 140, balance: true, init: 'kmeans++' }));
+
   test('a row that outweighs an equal share has a cluster of its own', async () => {
     const { clusters } = await plan(
       [{ at: [40, -100], l: 1000 }, ...rows.slice(0, 30).map(({ at }) => ({ at, l: 1 }))],
@@ -132,6 +134,7 @@ test.each([
   [{ k: 1, fixed }, /-k is 1, but --fixed has 2 centres/],
   [{ k: 41, sites }, /k is 41, but --sites has only 40 sites/],
   [{ fixed: plainFixed, sites }, /--sites needs -k above the 2 fixed/],
+  [{ fixed, centers: fixed }, /^Will not overwrite/],
   [{ sites }, /Give the number of clusters/],
   [{ k: 2, fixed: write('bad.csv', 'lat,lon,capacity\n1,2,many\n') }, /--fixed: .*data row 1: the capacity "many"/],
   [{ k: 2, fixed: write('gap.csv', 'lat,lon\n1,2\n3,\n') }, /--fixed: .*line 3/],

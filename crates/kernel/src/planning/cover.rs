@@ -325,7 +325,7 @@ impl Cover {
     fn move_one(&mut self, warmth: f64) {
         let (radius, is_partial) = (self.demand.radius, self.demand.spare.is_some());
         self.step += 1;
-        let found = if is_partial && self.step % 2 == 0 {
+        let found = if is_partial && self.step.is_multiple_of(2) {
             let point = self.discs[self.random.below(self.discs.len())].point.clone();
             let scale = radius * self.random.share() * self.random.share();
             self.best_move(&point, scale * scale, scale, true)
@@ -373,7 +373,10 @@ impl Cover {
                     self.work += 40 * best.len() as u64;
                 }
             }
-            if self.work > limit || self.step - found_at > patience || (self.step % 64 == 0 && workers.cancelled()) {
+            if self.work > limit
+                || self.step - found_at > patience
+                || (self.step.is_multiple_of(64) && workers.cancelled())
+            {
                 return Some(best);
             }
             // The warmth falls to nothing and starts again, several times within the patience.

@@ -77,6 +77,9 @@ fn weight_beyond(tree: &Tree, centers: &[&[f64]], radius: f64) -> f64 {
     total
 }
 
+/// A cell, and its nearest site where there are sites.
+type Wanted = (u32, Option<u32>);
+
 struct Coverer<'a> {
     problem: &'a Problem<'a>,
     radius: Radius,
@@ -114,7 +117,7 @@ impl<'a> Coverer<'a> {
     }
 
     /// The cells that new centres can and should cover with their nearest sites, and the weight that none can.
-    fn wanted(&self, points: &Points) -> Result<(Vec<(u32, Option<u32>)>, f64)> {
+    fn wanted(&self, points: &Points) -> Result<(Vec<Wanted>, f64)> {
         let fixed = (!self.fixed.is_empty()).then(|| Tree::over(self.problem.geometry.dims, &self.fixed.concat()));
         let cells: Vec<usize> = (0..points.len()).filter(|&at| points.cells[at].weight > 0.0).collect();
         let stripes = map(self.workers, cells.chunks(1024), |cells| {

@@ -13,6 +13,8 @@ use std::collections::BinaryHeap;
 const NONE: u32 = u32::MAX;
 /// How many arcs a point gains at a time.
 const LISTED: usize = 2;
+/// Among more centres than this, paths grow long, and one search looks for many.
+const MANY_CENTERS: usize = 128;
 
 /// A point's cheapest centre under the starting prices.
 #[derive(Clone, Copy)]
@@ -101,6 +103,7 @@ pub struct Transport<'a> {
     /// Vertices by distance. An entry with a `to` stands for that vertex's unlisted arcs.
     queue: BinaryHeap<Entry>,
     seen: Vec<u32>,
+    hidden: Vec<(usize, f64)>,
     /// Smaller amounts are rounding error.
     tiny: f64,
     pub work: u64,
@@ -138,7 +141,21 @@ impl<'a> Transport<'a> {
         prices.resize((k + 1).next_multiple_of(BLOCK), 0.0);
         let unlisted = firsts.iter().map(|first| first.second).collect();
         let (queue, seen, tiny) = (BinaryHeap::new(), Vec::new(), total * 1e-14);
-        Self { rule, points, bounds, centers, prices, arcs, unlisted, vertices, queue, seen, tiny, work: 0 }
+        Self {
+            rule,
+            points,
+            bounds,
+            centers,
+            prices,
+            arcs,
+            unlisted,
+            vertices,
+            queue,
+            seen,
+            hidden: Vec::new(),
+            tiny,
+            work: 0,
+        }
     }
 
     fn arcs_of(&self, point: u32) -> impl Iterator<Item = u32> {
@@ -178,6 +195,11 @@ impl<'a> Transport<'a> {
         let (rule, k, place) = (self.rule, self.bounds.len(), self.points.point(point as usize));
         let terms = self.points.terms(point as usize).unwrap_or(rule.terms);
         let mut found = [(f64::INFINITY, NONE); LISTED + 1];
+        // For the scan, the centres that are listed already cost more than any other.
+        let mut hidden = std::mem::take(&mut self.hidden);
+        let listed = self.arcs_of(point).map(|arc| self.arcs[arc as usize].center as usize);
+        hidden.extend(listed.map(|center| (center, self.prices[center])));
+        hidden.iter().for_each(|&(center, _)| self.prices[center] = f64::INFINITY);
         let prices = self.prices.as_chunks::<LANES>().0;
         with_simd!(rule.geometry.level, |s| for (group, prices) in prices[..k.div_ceil(LANES)].iter().enumerate() {
             let axes = &self.centers[group / GROUPS * place.len()..][..place.len()];
@@ -186,7 +208,7 @@ impl<'a> Transport<'a> {
                 continue;
             }
             for (score, center) in scores.lanes().into_iter().zip(group as u32 * LANES as u32..k as u32) {
-                if score < found[LISTED].0 && self.arcs_of(point).all(|arc| self.arcs[arc as usize].center != center) {
+                if score < found[LISTED].0 {
                     found[LISTED] = (score, center);
                     for at in (0..LISTED).rev() {
                         if found[at + 1].0 < found[at].0 {
@@ -196,7 +218,9 @@ impl<'a> Transport<'a> {
                 }
             }
         });
-        self.work += 100 + k as u64;
+        self.work += (100 + k + 10 * hidden.len()) as u64;
+        hidden.drain(..).for_each(|(center, price)| self.prices[center] = price);
+        self.hidden = hidden;
         self.unlisted[point as usize] = found[LISTED].0;
         let first = self.arcs.len() as u32;
         for &(score, center) in found[..LISTED].iter().filter(|found| found.1 != NONE) {
@@ -270,12 +294,16 @@ impl<'a> Transport<'a> {
         self.queue_unlisted(at);
     }
 
-    /// Dijkstra's search for the nearest vertex that lacks load. Raises prices so that the path to it costs nothing.
-    fn find_path(&mut self, source: usize) -> Option<usize> {
-        (self.vertices[source].distance, self.vertices[source].rank) = (0.0, 0.0);
-        self.seen.push(source as u32);
-        self.queue.push(Entry { key: 0.0, from: source as u32, to: NONE });
-        let mut end = None;
+    /// Dijkstra's search for the `wanted` nearest vertices that lack load. Raises prices so that the paths to them
+    /// cost nothing.
+    fn find_paths(&mut self, sources: &[u32], wanted: usize) -> Vec<usize> {
+        for &source in sources {
+            let vertex = &mut self.vertices[source as usize];
+            (vertex.distance, vertex.rank, vertex.previous) = (0.0, 0.0, (NONE, NONE, NONE));
+            self.seen.push(source);
+            self.queue.push(Entry { key: 0.0, from: source, to: NONE });
+        }
+        let (mut ends, mut length) = (Vec::new(), 0.0);
         while let Some(Entry { from: at, to: arc, .. }) = self.queue.pop() {
             let at = at as usize;
             if arc != NONE {
@@ -295,25 +323,29 @@ impl<'a> Transport<'a> {
                 }
                 self.queue_unlisted(at);
             } else if !std::mem::replace(&mut self.vertices[at].done, true) {
-                if self.vertices[at].excess < -self.tiny {
-                    end = Some(at);
+                length = self.vertices[at].distance;
+                ends.extend((self.vertices[at].excess < -self.tiny).then_some(at));
+                if ends.len() == wanted {
                     break;
                 }
                 self.leave(at);
             }
         }
-        let length = end.map_or(0.0, |end| self.vertices[end].distance);
         for at in self.seen.drain(..) {
             let vertex = &mut self.vertices[at as usize];
             self.prices[at as usize] += (length - vertex.distance).max(0.0);
             (vertex.distance, vertex.done) = (f64::INFINITY, false);
         }
         self.queue.clear();
-        end
+        ends
     }
 
-    fn augment(&mut self, source: usize, end: usize) {
-        let sink = self.bounds.len();
+    /// Sends what the path to `end` can still carry.
+    fn augment(&mut self, end: usize) {
+        let (sink, mut source) = (self.bounds.len(), end);
+        while self.vertices[source].previous.0 != NONE {
+            source = self.vertices[source].previous.0 as usize;
+        }
         let (mut amount, mut at) = (self.vertices[source].excess.min(-self.vertices[end].excess), end);
         while at != source {
             let (before, from, _) = self.vertices[at].previous;
@@ -323,6 +355,9 @@ impl<'a> Transport<'a> {
                 _ => self.arcs[from as usize].flow,
             });
             at = before as usize;
+        }
+        if amount <= 0.0 {
+            return;
         }
         self.vertices[source].excess -= amount;
         self.vertices[end].excess += amount;
@@ -347,11 +382,19 @@ impl<'a> Transport<'a> {
     /// The shares in the order of their points, and the prices, which are zero for a centre that no bound holds.
     pub fn solve(&mut self, workers: &dyn Workers) -> (Vec<Share>, Vec<f64>) {
         let sink = self.bounds.len();
-        for source in 0..=sink {
-            while self.vertices[source].excess > self.tiny && !workers.cancelled() {
-                let Some(end) = self.find_path(source) else { break };
-                self.augment(source, end);
-            }
+        let with = |sign: f64| {
+            (0..=sink as u32).rev().filter(|&at| sign * self.vertices[at as usize].excess > self.tiny).collect()
+        };
+        let (mut sources, mut lacking): (Vec<u32>, Vec<u32>) = (with(1.0), with(-1.0));
+        while !sources.is_empty() && !workers.cancelled() {
+            let count = if sink > MANY_CENTERS { sources.len().min(lacking.len()).max(1) } else { 1 };
+            let taken = sources.split_off(sources.len() - count);
+            let ends = self.find_paths(&taken, count.div_ceil(2));
+            ends.iter().for_each(|&end| self.augment(end));
+            sources.extend(
+                taken.into_iter().filter(|&at| !ends.is_empty() && self.vertices[at as usize].excess > self.tiny),
+            );
+            lacking.retain(|&at| self.vertices[at as usize].excess < -self.tiny);
         }
         let mut shares = Vec::with_capacity(self.unlisted.len() + sink);
         for point in 0..self.unlisted.len() as u32 {
