@@ -83,7 +83,7 @@ impl ColumnTotals {
         let (mut count, mut low, mut high) = (zero, far, zero - far);
         for group in &mut block.0 {
             let value = s.load(group);
-            let finite = || (value - value).equal(zero);
+            let finite = || (value * zero).equal(zero);
             count = count + s.splat(1.0).select(finite(), zero);
             (low, high) = (low.min(value.select(finite(), far)), high.max(value.select(finite(), zero - far)));
             *group = value.select(finite(), zero).lanes();
