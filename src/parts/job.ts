@@ -1,4 +1,5 @@
 // One task with its settings, run over many parts: by workers where the work pays for them, else on this thread.
+import { setMaxListeners } from 'node:events';
 import { setImmediate } from 'node:timers/promises';
 import type { RunContext } from '../context.js';
 import type { Kernel } from '../engine/kernel.js';
@@ -34,7 +35,7 @@ export interface JobOptions extends JobSize {
 const START_SECONDS = 0.06;
 const JOIN_SECONDS = 0.01;
 /** The memory of one job's parts under way. */
-const BASE_BYTES = 512 << 20;
+const BASE_BYTES = 256 << 20;
 const BYTES_PER_THREAD = 8 << 20;
 const SHARE_OF_MEMORY = 1 / 8;
 
@@ -70,6 +71,8 @@ export class Job<Settings, Part, Result> {
       width: 0,
       runHere: (part) => this.#runHere(part as Part),
     };
+    // Each file of a folder has a job of its own while it is opened.
+    if (context.signal) setMaxListeners(0, context.signal);
     context.signal?.addEventListener('abort', this.#interrupt);
     this.expect(seconds);
   }

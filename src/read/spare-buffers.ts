@@ -1,8 +1,10 @@
 // Buffers that this thread has finished with, to be filled again. Fresh ones cost a page fault every 4 KB, and a full
 // garbage collection for every few dozen megabytes.
+import { isMainThread } from 'node:worker_threads';
 import type { Column } from '../table/column.js';
 
-const MAX_SPARE_BYTES = 64 << 20;
+/** A worker needs one part's worth, and the main thread holds what is on its way to them all. */
+const MAX_SPARE_BYTES = (isMainThread ? 64 : 12) << 20;
 const MAX_SPARE_BUFFERS = 512;
 /** Smaller ones come from the allocator's own free lists. */
 const LEAST_SPARE_BYTES = 16 << 10;

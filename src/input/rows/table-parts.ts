@@ -44,9 +44,9 @@ const computesValues = (plan: Plan): boolean =>
 
 const reprojects = ({ position }: Plan): boolean => position !== undefined && 'system' in position && !!position.system;
 
-/** Reprojecting a row takes several times as long as parsing it, and far longer than viewing it. */
+/** Reprojecting a row takes several times as long as parsing it, and far longer than viewing it, as does grouping. */
 const secondsOf = ({ seconds, view }: Division, plan: Plan): number =>
-  seconds * (reprojects(plan) ? (view ? 50 : 4) : 1);
+  seconds * (reprojects(plan) ? (view ? 50 : 4) : view && plan.group ? 4 : 1);
 
 async function receive({ length, columns: sent }: CheckedRows): Promise<RowBatch> {
   const columns = await receiveColumns(sent);

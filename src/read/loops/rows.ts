@@ -42,6 +42,16 @@ export function translate(bytes: Uint8Array, table: readonly [number, number, nu
   return bytes;
 }
 
+/** From signed 64-bit integers. */
+export function longsToDoubles(bytes: Uint8Array, target: Float64Array): Float64Array {
+  inBlocks(target.length, (memory, start, end) => {
+    const values = memory.put(bytes.subarray(8 * start, 8 * end));
+    memory.wasm.longsToDoubles(values, end - start);
+    memory.get(values, target.subarray(start, end));
+  });
+  return target;
+}
+
 /** Of bytes that are 0 or 1. */
 export function countOnes(flags: Uint8Array): number {
   let count = 0;

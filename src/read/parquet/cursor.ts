@@ -3,9 +3,10 @@ import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
 import { check } from '../../table/open/damage.js';
 import { bytesOf, TooManyBytes, viewAs } from '../../table/open/plain.js';
 import { MAX_VIEW_BYTES } from '../../table/open/stored.js';
+import { longsToDoubles } from '../loops/rows.js';
 import { allocate, release } from '../spare-buffers.js';
 import { type Chunk, type Page, physicalWidth, readPages, type Skip } from './pages.js';
-import { longsToDoubles, Picks, type Values } from './values.js';
+import { Picks, type Values } from './values.js';
 
 /** Cells in their physical type, laid out as Arrow would, with a slot for each null. */
 export interface PhysicalArray {

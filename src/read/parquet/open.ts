@@ -65,7 +65,10 @@ export const openParquet: OpenReader = async (source, options, kernel, context) 
       return {
         decoder: { format: 'parquet', settings },
         seconds: SECONDS_PER_BYTE * groups.reduce((sum, group) => sum + decodedBytes(group, leaves), 0),
-        partBytes: WINDOW_BYTES,
+        partBytes: Math.min(
+          WINDOW_BYTES,
+          groups.reduce((most, group) => Math.max(most, decodedBytes(group, leaves)), 0),
+        ),
         *parts() {
           for (const window of windowsOf(groups, leaves)) {
             const { rows, described } = groups[window.group];

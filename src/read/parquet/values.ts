@@ -58,13 +58,6 @@ export function sizedValues(bytes: Uint8Array, count: number): Values {
   return { count, bytes, offsets: memory.get(starts, new Int32Array(count + 1)), gap: 4 };
 }
 
-export function longsToDoubles(bytes: Uint8Array, target: Float64Array): void {
-  const memory = loopMemory();
-  const values = memory.put(bytes);
-  memory.wasm.longsToDoubles(values, target.length);
-  memory.get(values, target);
-}
-
 /** Consecutive cells of one page. */
 export interface Stretch {
   count: number;

@@ -3,6 +3,7 @@ import type { Column, Field } from '../../table/column.js';
 import { extension, extensionOf, isGeometry } from '../../table/geometry.js';
 import { integersOf, isValid, type PlainArray, packValidity, viewAs } from '../../table/open/plain.js';
 import { isFloat64, Kind, type Shape, type ShapeField } from '../../table/open/shape.js';
+import { longsToDoubles } from '../loops/rows.js';
 
 /** A field of the stored table or, since structures are shown as `outer.inner`, a part of one. */
 export interface Leaf extends ShapeField {
@@ -89,9 +90,11 @@ export function doublesOf(array: PlainArray): Float64Array {
   const { shape, bytes, validity, length } = array;
   if (isFloat64(shape) && !validity) return viewAs(Float64Array, bytes);
   const floats = shape.precision === 2 ? Float64Array : Float32Array;
-  const values = new Float64Array(
-    shape.typeId === Kind.Float ? viewAs<ArrayLike<number>>(floats, bytes) : integersOf(array),
-  );
+  const isLong =
+    shape.typeId === Kind.Timestamp || (shape.typeId === Kind.Int && shape.isSigned && shape.bitWidth === 64);
+  const values = isLong
+    ? longsToDoubles(bytes, new Float64Array(length))
+    : new Float64Array(shape.typeId === Kind.Float ? viewAs<ArrayLike<number>>(floats, bytes) : integersOf(array));
   for (let row = 0; validity && row < length; row++) if (!isValid(array, row)) values[row] = Number.NaN;
   return values;
 }
