@@ -1,6 +1,7 @@
 // How large a summary a fit gets, and how much search. None of it follows the thread count, which must not change a
 // result: threads only share out the chains, and the swaps that a chain tries side by side.
 import type { Effort } from '../space/search.js';
+import type { Summary } from '../space/summary.js';
 
 export interface Problem {
   k: number;
@@ -14,12 +15,16 @@ export interface SearchPlan {
   /** Independent searches, each from its own seeds. */
   chains: number;
   first: Effort;
-  /** A longer search from the best of those. */
+  /** A longer search from each of the best of those. */
   final?: Effort;
+  finalists?: number;
 }
 
 /** From this many rows on, the passes over them take longer than a search of twice the length. */
 const MANY_ROWS = 1e6;
+const FEW_ROWS = 10_000;
+/** Up to here the chains nearly always include the best solution, and need no final search. */
+const FEW_CLUSTERS = 8;
 const MOST_CELLS = 131_072;
 
 const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
@@ -38,34 +43,61 @@ export function summarySize(problem: Problem): number {
   return Math.min(freeAxes === 3 ? 4 * cells : cells, fineSummarySize(problem));
 }
 
+/** The vector operations of one pass over so many points. */
+const passWork = ({ k, dims }: Problem, points: number): number => (points / 8) * k * (dims + 1);
+
+/**
+ * How many microclusters to search on in place of the rows, or 0. That is for a few thousand wide rows, where a search
+ * on the rows would take many times as long as the rest of the fit.
+ */
+export function microclusterCount(problem: Problem): number {
+  const { k, dims, rows } = problem;
+  const count = 6 * k + 48;
+  return dims > 3 && rows <= FEW_ROWS && rows >= 4 * count && passWork(problem, rows) > 1e5 ? count : 0;
+}
+
+const effort = (swaps: number, work: number, pointMoves: boolean): Effort => ({
+  swaps: Math.ceil(swaps),
+  work: Math.ceil(work),
+  pointMoves,
+});
+
 /** In up to 3 dimensions a swap changes only a few clusters, so its work follows their size and not k. */
 function planLocal({ k, rows }: Problem, points: number): SearchPlan {
-  const workPerSwap = 5000 + (400 * points) / k;
   // Where the summary is the rows themselves, swaps are cheap and the last 0.1% of the cost can be told apart.
-  const [perPair, times] = points === rows ? [1.5, 5] : [rows >= MANY_ROWS ? 1 : 0.35, 1];
+  const isAllRows = points === rows;
+  const mostSwaps = k * k * (isAllRows ? 2.5 : rows >= MANY_ROWS ? 1 : 0.35);
   const scale = k / 100;
   const usual = 6e7 * Math.min(6, scale < 1 ? scale * Math.sqrt(scale) : Math.sqrt(scale));
-  const work = Math.max(usual, Math.min(1.5e8, times * usual), 1e7);
-  const swaps = Math.ceil(Math.min(perPair * k * k, work / workPerSwap));
+  const work = Math.max(1e7, usual, isAllRows ? Math.min(1.5e8, 7 * usual) : 0);
+  const swaps = Math.min(mostSwaps, work / (5000 + (400 * points) / k));
 
   // One long chain does best on many centres. On few, or when there is work to spare, a fresh start escapes more.
-  const least = k <= 8 ? (rows >= MANY_ROWS || points === rows ? 6 : 3) : Math.ceil(32 / k);
-  const chains = clamp(Math.floor(swaps / (12 * k)), least, 16);
-  if (chains === 1) return { chains, first: { swaps: Math.ceil(perPair * k * k), work: Math.ceil(work) } };
-  const first = { swaps: Math.max(5 + k, Math.ceil(swaps / 2 / chains)), work: Math.ceil(work) };
-  return { chains, first, final: k <= 8 ? undefined : { swaps: Math.ceil(swaps / 2), work: Math.ceil(work) } };
+  const least = k > FEW_CLUSTERS ? Math.ceil(32 / k) : isAllRows || rows >= MANY_ROWS ? 6 : 3;
+  const chains = clamp(Math.floor(swaps / (6 * k)), least, 16);
+  const finalists = Math.ceil(chains / 4);
+  if (chains === 1) return { chains, first: effort(mostSwaps, work, isAllRows) };
+  return {
+    chains,
+    first: effort(Math.max(5 + k, swaps / 2 / chains), work, isAllRows),
+    final: k > FEW_CLUSTERS ? effort(swaps / 2 / finalists, work, isAllRows) : undefined,
+    finalists,
+  };
 }
 
-/** Over more axes a swap scans nearly every point, so the work is counted in passes over the summary. */
-function planWide({ k, dims, rows }: Problem, points: number): SearchPlan {
-  const pass = (points / 8) * k * (dims + 1);
-  if (points === rows && rows <= 10_000) {
-    return { chains: 2, first: { swaps: 8 + k, work: Math.ceil(Math.max(2e6, 10 * pass)) } };
+/** Over more axes a swap can scan nearly every point, so a small input gets the work of some passes over it. */
+function planWide(problem: Problem, points: number): SearchPlan {
+  const { k, rows } = problem;
+  const isAllRows = points === rows;
+  if (isAllRows && rows <= FEW_ROWS) {
+    return { chains: 2, first: effort(8 + 3 * k, Math.max(6e6, 25 * passWork(problem, points)), true) };
   }
-  return { chains: 4, first: { swaps: 8 + k, work: 3e7 }, final: k <= 8 ? undefined : { swaps: 6 * k, work: 2e8 } };
+  const final = k > FEW_CLUSTERS ? effort(6 * k, 2e8, isAllRows) : undefined;
+  return { chains: 4, first: effort(8 + k, 3e7, isAllRows), final };
 }
 
-export function planSearch(problem: Problem, points: number): SearchPlan {
-  if (problem.k === 1) return { chains: 1, first: { swaps: 0, work: 0 } };
+export function planSearch(problem: Problem, { kind, weights: { length: points } }: Summary): SearchPlan {
+  if (problem.k === 1) return { chains: 1, first: effort(0, 0, false) };
+  if (kind === 'microclusters') return { chains: 2, first: effort(8 + 4 * problem.k, 1e7, true) };
   return problem.dims <= 3 ? planLocal(problem, points) : planWide(problem, points);
 }

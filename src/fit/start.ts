@@ -3,7 +3,7 @@ import { freeAxesOf } from '../space/kernel-frame.js';
 import { type Effort, type Found, type Search, type Seeding, searchAll } from '../space/search.js';
 import type { Space } from '../space/space.js';
 import type { Summary } from '../space/summary.js';
-import { fineSummarySize, type Problem, planSearch, summarySize } from './effort.js';
+import { fineSummarySize, microclusterCount, type Problem, planSearch, summarySize } from './effort.js';
 
 export type StartMethod = 'auto' | Seeding;
 
@@ -14,7 +14,7 @@ export interface Wanted {
   from?: Float64Array;
 }
 
-/** Each restart has this many random streams to itself: one for each chain, and the last for the final search. */
+/** Each restart has this many random streams to itself: one for each chain, and the last few for the final searches. */
 const STREAMS = 64;
 
 /** A sample can misjudge a cost by about this share. Costs closer than `SAME` are one minimum found twice. */
@@ -51,7 +51,7 @@ function rivalsAmong(found: readonly Found[]): Found[] {
   return found.filter(isRival).slice(0, MOST_RIVALS);
 }
 
-/** `auto` runs short independent searches, then a longer one from the best. */
+/** `auto` runs short independent searches, then longer ones from the best. */
 async function searchOn(
   summary: Summary,
   space: Space,
@@ -74,18 +74,19 @@ async function searchOn(
     });
 
   if (method !== 'auto') return (await run(wanted.map((one) => chains(one, 0, 1)))).flat();
-  const plans = wanted.map(({ k }) => planSearch(problemOf(space, k), summary.weights.length));
+  const plans = wanted.map(({ k }) => planSearch(problemOf(space, k), summary));
   const firsts = await run(wanted.map((one, at) => chains(one, 0, plans[at].chains, plans[at].first)));
   const finals = await run(
     wanted.map((one, at) => {
-      const { final } = plans[at];
-      return final ? chains({ ...one, from: ranked(firsts[at])[0].centers }, STREAMS - 1, 1, final) : [];
+      const { final, finalists = 1 } = plans[at];
+      const best = final ? ranked(firsts[at]).slice(0, finalists) : [];
+      return best.flatMap(({ centers }, rank) => chains({ ...one, from: centers }, STREAMS - 1 - rank, 1, final));
     }),
   );
   const best: Found[] = [];
   for (const [at, first] of firsts.entries()) {
     const found = ranked([...first, ...finals[at]]);
-    best.push(summary.isSample ? await cheapestOnAllRows(space, rivalsAmong(found)) : found[0]);
+    best.push(summary.kind === 'sample' ? await cheapestOnAllRows(space, rivalsAmong(found)) : found[0]);
   }
   return best;
 }
@@ -102,7 +103,8 @@ export async function findStarts(
     wanted.reduce((most, { k }) => Math.max(most, k), 0),
   );
   const [size, fineSize] = [summarySize(problem), fineSummarySize(problem)];
-  let summary = await space.summary('usual', size, seed);
+  const micro = method === 'auto' ? microclusterCount(problem) : 0;
+  let summary = await space.summary(micro > 0 ? 'microclusters' : 'usual', micro || size, seed);
   const starts = await searchOn(summary, space, method, seed, wanted);
   const blurred = (share: number): number[] =>
     [...wanted.keys()].filter((at) => summary.hiddenCost > share * starts[at].cost);

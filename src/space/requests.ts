@@ -73,7 +73,7 @@ export const SEARCH = declareRequest(
     seed: count,
     stream: count,
     from: optional(list),
-    effort: optional(record({ swaps: count, work: count })),
+    effort: optional(record({ swaps: count, work: count, pointMoves: flag })),
   },
   { centers: list, cost: number },
 );

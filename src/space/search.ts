@@ -9,6 +9,8 @@ export interface Effort {
   swaps: number;
   /** The vector operations after which to stop trying. Unlike time, they count alike on every machine. */
   work: number;
+  /** Whether to move single points too (Hartigan's method), which pays where clusters have few of them. */
+  pointMoves: boolean;
 }
 
 export interface Search {

@@ -1,6 +1,7 @@
 //! Seeding and local search on a summary. The result is the same on every machine and for any number of threads.
 mod center_index;
 mod cluster;
+mod hartigan;
 pub mod members;
 mod partition;
 mod seeding;
@@ -31,6 +32,8 @@ message! {
         swaps: usize,
         /// The vector operations after which to stop trying.
         work: u64,
+        /// Whether to move single points too, which pays where clusters have few of them.
+        point_moves: bool,
     }
 }
 
@@ -88,9 +91,20 @@ impl<'r> Computation<'r> for Search<'r> {
             partition.reassign();
             partition.refresh_index(0);
         }
-        if let Some(Effort { swaps, work }) = effort {
-            partition.settle_all(settle::ROUGH);
-            partition.improve(swaps, work, &mut random);
+        if let Some(Effort { swaps, work, point_moves }) = effort {
+            let before = partition.work;
+            if point_moves {
+                partition.move_points();
+            }
+            // Where points take long to settle, clusters overlap and swaps gain little.
+            let work = work.saturating_sub(partition.work - before);
+            if swaps > 0 && work > 0 {
+                partition.settle_all(settle::ROUGH);
+                partition.improve(swaps, work, &mut random);
+                if point_moves {
+                    partition.move_points();
+                }
+            }
             partition.settle_all(settle::FINE);
         }
         let cost = partition.costs.iter().sum::<f64>() * summary.heaviest();

@@ -144,7 +144,7 @@ impl<'w> Partition<'w> {
         }
     }
 
-    fn set_radius_squared(&mut self, id: usize, radius_squared: f64) {
+    pub fn set_radius_squared(&mut self, id: usize, radius_squared: f64) {
         self.radii_squared[id] = radius_squared;
         self.index.set(id, &self.centers[id * self.dims..][..self.dims], radius_squared);
     }

@@ -22,7 +22,7 @@ pub fn first_point<'r>(summary: &Summary<'r>, random: &mut Random) -> &'r [f64] 
 }
 
 impl Partition<'_> {
-    fn member_distances(&self, id: usize, weighted: bool) -> Vec<f64> {
+    pub fn member_distances(&self, id: usize, weighted: bool) -> Vec<f64> {
         with_simd!(self.level, |s| self.clusters[id].distances(s, self.center(id), weighted))
     }
 

@@ -68,12 +68,25 @@ impl Partition<'_> {
         true
     }
 
-    /// Every point is checked again first, since swaps that were kept side by side did not see each other.
+    /// Moves every centre to where it belongs, and checks every point against them.
+    fn recenter(&mut self) {
+        let mut point = vec![0.0; self.dims];
+        for id in 0..self.count() {
+            if self.target(id, &mut point) == 0.0 {
+                point.copy_from_slice(self.center(id));
+            }
+            self.move_center(id, &point);
+            let distances = self.member_distances(id, false);
+            self.set_radius_squared(id, distances.into_iter().fold(0.0, f64::max));
+        }
+        self.reassign();
+    }
+
+    /// Every point is checked again first, since swaps that were kept side by side did not see each other, and single
+    /// points may have moved.
     pub fn settle_all(&mut self, precision: f64) {
         self.refresh_index(self.count());
-        let centers = self.centers.clone();
-        centers.chunks(self.dims).enumerate().for_each(|(id, center)| self.move_center(id, center));
-        self.reassign();
+        self.recenter();
         self.settle((0..self.count()).collect(), precision, false);
     }
 }

@@ -104,7 +104,7 @@ impl Partition<'_> {
         let (mut tried, mut spent, mut displaced) = (0, 0, Vec::new());
         while tried < swaps && spent < work {
             // The first batch learns what a trial costs, so that no later one goes far past the limit.
-            let affordable = if tried == 0 { 4 } else { (work - spent) / (spent / tried as u64 + 1) + 1 };
+            let affordable = if tried == 0 { 2 } else { (work - spent) / (spent / tried as u64 + 1) + 1 };
             let size = self.count().div_ceil(CENTERS_PER_SWAP).min(swaps - tried).min(affordable.min(1 << 16) as usize);
             let batch: Vec<_> = (0..size).map(|_| (displaced.pop(), random.fork())).collect();
             let trials = map(self.workers, batch.into_iter(), |(again, mut random)| {

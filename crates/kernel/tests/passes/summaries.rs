@@ -92,7 +92,7 @@ fn a_search_reports_the_true_cost_of_its_centres_alike_at_every_level() {
         let (flat, weights): (Vec<Vec<f64>>, Vec<f64>) = points.iter().cloned().unzip();
         let head = [header("search"), vec![COLUMNS, width as f64], list(&flat.concat()), list(&weights)].concat();
         let request = |seeding: f64, swaps: f64| {
-            let effort = if swaps > 0.0 { some(&[vec![swaps, 1e9]]) } else { none() };
+            let effort = if swaps > 0.0 { some(&[vec![swaps, 1e9, 0.0]]) } else { none() };
             [head.clone(), vec![k as f64, seeding, 5.0, 0.0], none(), effort].concat()
         };
         let unknown = compute(Level::best(), &request(3.0, 0.0), &OneThread);
