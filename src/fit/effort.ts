@@ -68,13 +68,13 @@ function planLocal({ k, rows }: Problem, points: number): SearchPlan {
   const isAllRows = points === rows;
   const mostSwaps = k * k * (isAllRows ? 2.5 : rows >= MANY_ROWS ? 1 : 0.35);
   const scale = k / 100;
-  const usual = 6e7 * Math.min(6, scale < 1 ? scale * Math.sqrt(scale) : Math.sqrt(scale));
-  const work = Math.max(1e7, usual, isAllRows ? Math.min(1.5e8, 7 * usual) : 0);
+  const usual = 7e7 * Math.min(6, scale < 1 ? scale * Math.sqrt(scale) : Math.sqrt(scale));
+  const work = Math.max(1e7, usual, isAllRows ? Math.min(1.5e8, 6 * usual) : 0);
   const swaps = Math.min(mostSwaps, work / (5000 + (400 * points) / k));
 
   // One long chain does best on many centres. On few, or when there is work to spare, a fresh start escapes more.
   const least = k > FEW_CLUSTERS ? Math.ceil(32 / k) : isAllRows || rows >= MANY_ROWS ? 6 : 3;
-  const chains = clamp(Math.floor(swaps / (6 * k)), least, 16);
+  const chains = clamp(Math.floor(swaps / ((isAllRows ? 6 : 24) * k)), least, 16);
   const finalists = Math.ceil(chains / 4);
   if (chains === 1) return { chains, first: effort(mostSwaps, work, isAllRows) };
   return {
