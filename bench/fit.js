@@ -22,14 +22,14 @@ const SCANS = [
 /** @typedef {{ title: string, input: string, positions: boolean, k: number, targets?: [number, number], peers?: typeof TREES }} Work */
 
 /** Saves k seeded random points as a model, and gives the flags that start from it. @param {string[]} data @param {number} k */
-export function sharedStart(data, k) {
+export function sharedStart(data, k, iterations = ITERATIONS) {
   const model = join(FOLDER, 'start.json');
   const { clusters } = geocluster(
     ['kmeans', ...data, '-k', k, '--init', 'random', '--max-iter', 0, '--model', model],
     1,
   );
   const start = clusters.map((/** @type {{ center: number[] }} */ { center }) => center);
-  return { start, args: ['kmeans', ...data, '--init', model, '--max-iter', ITERATIONS, '--tol', 0] };
+  return { start, args: ['kmeans', ...data, '--init', model, '--max-iter', iterations, '--tol', 0] };
 }
 
 /** @param {Work} work */

@@ -1,6 +1,6 @@
 // Runs geocluster, its peers and hyperfine, and prints tables.
 import { execFileSync, spawn } from 'node:child_process';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { ROOT } from '../bin/setup/programs.js';
 import { ensurePython } from '../bin/setup/python.js';
@@ -44,11 +44,16 @@ export function geocluster(args, runs = RUNS) {
 
 /** See peers.py. Undefined when the peer fails, or runs out of time. @param {object} job @param {number} [seconds] */
 export function peer(job, seconds) {
+  // A start of wide centres is too long for a command line.
+  const path = join(FOLDER, `job-${process.pid}.json`);
+  writeFileSync(path, JSON.stringify({ runs: RUNS, patience: PATIENCE, ...job }));
   try {
-    return JSON.parse(output(python('peers.py', JSON.stringify({ runs: RUNS, patience: PATIENCE, ...job })), seconds));
+    return JSON.parse(output(python('peers.py', path), seconds));
   } catch {
     // Its own message has gone to standard error.
     return undefined;
+  } finally {
+    rmSync(path);
   }
 }
 

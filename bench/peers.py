@@ -1,4 +1,4 @@
-"""Times a peer's fit call: `peers.py JOB` takes a JSON job and prints a JSON result."""
+"""Times a peer's fit call: `peers.py JOB` reads a JSON job from that file and prints a JSON result."""
 
 import json
 import sys
@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,23 @@ def faiss_on_all_rows(work: Work) -> Fit:
     return fit
 
 
+def super_kmeans(work: Work) -> Fit:
+    """Plain Lloyd iterations on all rows, from a start of its own."""
+    from superkmeans import SuperKMeans
+
+    single = work.points.astype(np.float32)
+
+    def fit() -> tuple[Matrix, Any]:
+        rows, dims = single.shape
+        all_rows = {"sampling_fraction": 1.0, "max_points_per_cluster": rows}
+        model = SuperKMeans(
+            work.k, dims, hierarchical=False, iters=work.iterations, early_termination=False, **all_rows
+        )
+        return model.train(single).astype(np.float64), len(model.iteration_stats)
+
+    return fit
+
+
 def mlpack_method(work: Work) -> Fit:
     import mlpack
 
@@ -95,6 +113,7 @@ PEERS: dict[str, tuple[str, Callable[[Work], Fit]]] = {
     "scikit-learn defaults": ("scikit-learn", scikit_learn_default),
     "scikit-learn-intelex": ("scikit-learn-intelex", intelex),
     "FAISS": ("faiss-cpu", faiss_on_all_rows),
+    "SuperKMeans": ("superkmeans", super_kmeans),
     "mlpack": ("mlpack", mlpack_method),
     "bkmeans": ("bkmeans", breathing),
 }
@@ -133,4 +152,4 @@ def main(job: dict[str, Any]) -> None:
 
 
 if __name__ == "__main__":
-    main(json.loads(sys.argv[1]))
+    main(json.loads(Path(sys.argv[1]).read_text()))

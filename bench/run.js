@@ -5,6 +5,7 @@ import { findOnPath, SetupError, whenRunDirectly } from '../bin/setup/programs.j
 const SUITES = [
   'fit',
   'defaults',
+  'wide',
   'load',
   'write',
   'cores',

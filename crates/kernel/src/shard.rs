@@ -7,6 +7,7 @@ use crate::assign::centers::{Centers, Nearest};
 use crate::assign::filter::Filter;
 use crate::assign::quantised::QuantisedRows;
 use crate::assign::tree::{Tree, Walker};
+use crate::assign::wide::WideRows;
 use crate::error::{Result, ensure};
 use crate::planning::requests::Gathered;
 use crate::rows::arrange::{looks_ordered, sort_some};
@@ -33,6 +34,8 @@ pub(crate) struct LastStep {
     pub sums: ExactSums,
     /// For each unit with a tree.
     pub blocks: Vec<CachedBlocks>,
+    /// For the first units, where rows are wide and centres many.
+    pub wide: Option<WideRows>,
     /// For each of the others.
     pub rows: Vec<CachedLabels>,
     pub drift: Drift,
@@ -139,6 +142,12 @@ impl<'a> Shard<'a> {
         self.index.as_ref().filter(|index| index.frame == *frame).map(|index| &index.trees[..])
     }
 
+    /// The last step's wide rows, if it had these very centres.
+    fn wide_rows_labelled_by(&self, frame: &Frame, centers: &Centers) -> Option<&WideRows> {
+        let last = self.index.as_ref().filter(|index| index.frame == *frame)?.last_step.as_ref()?;
+        last.wide.as_ref().filter(|_| centers.border.is_none() && last.centers == centers.points)
+    }
+
     /// Folds over every used row, a tile at a time, until `work` returns false.
     pub(crate) fn fold_tiles<State: Send>(
         &self,
@@ -167,13 +176,20 @@ impl<'a> Shard<'a> {
         merge: impl Fn(State, State) -> State + Sync,
     ) -> Result<State> {
         let (trees, filter) = (self.trees(frame), Filter::new(centers));
+        let stepped = self.wide_rows_labelled_by(frame, centers);
         let start = || (start(), (Tile::new(self.level, frame), Nearest::new(), Walker::new(self.level, &filter)));
         let work = |(state, scratch): &mut (State, (Tile, Box<Nearest>, Walker)), (at, unit): (usize, &Unit)| {
             let (tile, nearest, walker) = scratch;
             let mut visit = |rows: Range<usize>, candidates: &[u16]| {
                 for block in blocks(rows).take_while(|_| !workers.cancelled()) {
-                    if tile.load(&self.batches[unit.batch], block) {
-                        centers.measure(tile, candidates, nearest);
+                    if tile.load(&self.batches[unit.batch], block.clone()) {
+                        match stepped.and_then(|rows| rows.labels(unit.batch, block.start)) {
+                            Some(labels) => {
+                                nearest.labels = labels;
+                                centers.measure_labelled(tile, &labels, &mut nearest.best);
+                            }
+                            None => centers.measure(tile, candidates, nearest),
+                        }
                         work(state, tile, nearest, unit.batch);
                     }
                 }

@@ -1,5 +1,6 @@
 //! The scan: each row of a tile against the centres.
 use crate::assign::prefilter::{NarrowBlock, Prefilter};
+use crate::assign::wide::{self, Panels, Product};
 use crate::error::{Result, ensure};
 use crate::planning::border::Border;
 use crate::rows::frame::Metric;
@@ -7,6 +8,7 @@ use crate::rows::sphere::arc_squared;
 use crate::rows::tile::{Block, GROUPS, Tile};
 use crate::simd::{Simd, Vector};
 use std::ops::Range;
+use std::sync::OnceLock;
 
 pub const MOST_CLUSTERS: usize = 65_535;
 /// For a row that no step has seen, or that is not used.
@@ -21,11 +23,20 @@ pub struct Nearest {
     /// To the nearest of the other centres.
     pub second: Block,
     pub narrow: Vec<NarrowBlock>,
+    pub words: Vec<i32>,
+    pub product: Product,
 }
 
 impl Nearest {
     pub fn new() -> Box<Self> {
-        Box::new(Self { labels: Block::ZERO, best: Block::ZERO, second: Block::ZERO, narrow: Vec::new() })
+        Box::new(Self {
+            labels: Block::ZERO,
+            best: Block::ZERO,
+            second: Block::ZERO,
+            narrow: Vec::new(),
+            words: Vec::new(),
+            product: Product::default(),
+        })
     }
 }
 
@@ -36,6 +47,8 @@ pub struct Centers<'a> {
     /// Every centre's id.
     pub all: Vec<u16>,
     pub prefilter: Option<Prefilter>,
+    /// Packed when the first tile of wide rows is labelled.
+    pub panels: OnceLock<Panels>,
     /// Where load limits moved the borders. Only `measure` follows it.
     pub border: Option<Border<'a>>,
 }
@@ -68,7 +81,7 @@ impl<'a> Centers<'a> {
         ensure(count * dims == points.len() && (1..=MOST_CLUSTERS).contains(&count), "a wrong number of centres")?;
         ensure(points.iter().all(|value| value.abs() < 1e150), "a centre that is too far from the rows")?;
         let prefilter = if dims > 3 || count >= WORTH_A_PREFILTER { Prefilter::new(points, dims) } else { None };
-        Ok(Self { points, dims, all: (0..count as u16).collect(), prefilter, border: None })
+        Ok(Self { points, dims, all: (0..count as u16).collect(), prefilter, panels: OnceLock::new(), border: None })
     }
 
     pub fn with_border(self, border: Option<Border<'a>>) -> Result<Self> {
@@ -94,8 +107,9 @@ impl<'a> Centers<'a> {
     /// `best` may be too large and `second` too small.
     pub fn label(&self, tile: &Tile, candidates: &[u16], nearest: &mut Nearest) {
         let unsure = match self.prefilter_among(candidates) {
+            Some(_) if wide::suits(self) => return wide::label(self, tile, nearest),
             Some(prefilter) => {
-                let Nearest { labels, best, second, narrow } = nearest;
+                let Nearest { labels, best, second, narrow, .. } = nearest;
                 with_simd!(tile.level, |s| prefilter.label(s, &tile.axes, narrow, [labels, best, second]))
             }
             None => u16::MAX,

@@ -11,3 +11,4 @@ pub mod quantised;
 pub mod quantised_scan;
 pub mod runs;
 pub mod tree;
+pub mod wide;

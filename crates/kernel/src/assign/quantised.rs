@@ -7,7 +7,7 @@ use std::ops::Range;
 /// The steps from the middle of a ball to its edge.
 pub const STEPS: f64 = 32_000.0;
 /// Rows that do not fit in this many bytes use bounds.
-const MOST_BYTES: usize = if usize::BITS > 32 { 1 << 30 } else { 1 << 28 };
+pub const MOST_BYTES: usize = if usize::BITS > 32 { 1 << 30 } else { 1 << 28 };
 /// A new ball is this many times the radius of its first block, so that the next blocks fit too.
 const PADDING: f64 = 1.25;
 /// A block this many times smaller than the ball gets a new one, for finer steps.

@@ -10,6 +10,7 @@ use crate::assign::filter::Filter;
 use crate::assign::quantised::QuantisedRows;
 use crate::assign::quantised_scan::{MOST_QUANTISED_CLUSTERS, Scores};
 use crate::assign::tree::Tree;
+use crate::assign::wide::{self, WideRows};
 use crate::error::Result;
 use crate::requests::Pass;
 use crate::rows::frame::Frame;
@@ -121,10 +122,13 @@ impl<'r> Pass<'r> for Step<'r> {
             }
         }
         let (points, count) = (self.centers.points, self.centers.count());
-        let mut last = last_step.filter(|last| last.centers.len() == points.len()).unwrap_or_else(|| LastStep {
+        let is_wide = wide::suits(&self.centers);
+        let last_step = last_step.filter(|last| last.centers.len() == points.len() && last.wide.is_some() == is_wide);
+        let mut last = last_step.unwrap_or_else(|| LastStep {
             centers: points.to_vec(),
             sums: self.empty_sums(),
             blocks: with_tree.iter().map(|_| CachedBlocks::default()).collect(),
+            wide: is_wide.then(|| WideRows::new(shard, &self.centers)),
             rows: without.iter().map(|_| CachedLabels::default()).collect(),
             drift: Drift::new(count),
         });
@@ -132,6 +136,11 @@ impl<'r> Pass<'r> for Step<'r> {
         last.centers.copy_from_slice(points);
         if !with_tree.is_empty() {
             last.sums = last.sums.merge(self.advance_trees(shard, (&with_tree, &mut last.blocks), &moves, workers)?);
+        }
+        if let Some(wide) = &mut last.wide {
+            quantised = None;
+            wide.advance(shard, (&self.frame, &self.centers, &moves), &mut last.sums, workers)?;
+            without.drain(..wide.units);
         }
         if !without.is_empty() {
             let (dims, lengths) = (self.frame.dims(), without.iter().map(|unit| unit.rows.len()));

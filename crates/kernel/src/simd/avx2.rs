@@ -27,6 +27,18 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn least(self, vector: Self::F32) -> f32 {
+        // SAFETY: `self` proves the instructions, and the vector is these two registers.
+        unsafe {
+            let [low, high]: [__m256; 2] = std::mem::transmute(vector);
+            let eight = _mm256_min_ps(low, high);
+            let four = _mm_min_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps::<1>(eight));
+            let two = _mm_min_ps(four, _mm_movehl_ps(four, four));
+            _mm_cvtss_f32(_mm_min_ss(two, _mm_movehdup_ps(two)))
+        }
+    }
+
+    #[inline(always)]
     fn transpose(self, vectors: [Lanes; LANES]) -> [Line; LANES] {
         // SAFETY: `self` proves the instructions, and a register is four f64 with no invalid values.
         unsafe {

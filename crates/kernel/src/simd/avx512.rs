@@ -42,6 +42,12 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn least(self, vector: Self::F32) -> f32 {
+        // SAFETY: `self` proves the instructions, and the vector is this one register.
+        unsafe { _mm512_reduce_min_ps(std::mem::transmute::<Self::F32, __m512>(vector)) }
+    }
+
+    #[inline(always)]
     fn transpose(self, vectors: [Lanes; LANES]) -> [Line; LANES] {
         // SAFETY: `self` proves the instructions, and a register is eight f64 with no invalid values.
         unsafe {

@@ -45,6 +45,7 @@ pub trait I32s: Copy {
     /// # Safety
     /// As for `splat`.
     unsafe fn load(lanes: &I32Lanes) -> Self;
+    fn lanes(self) -> I32Lanes;
     /// Wraps on overflow.
     fn add(self, other: Self) -> Self;
     /// The product of the low halves plus the product of the high halves.
@@ -71,6 +72,13 @@ impl<R: I32Register, const N: usize> I32s for I32Pack<R, N> {
     unsafe fn load(lanes: &I32Lanes) -> Self {
         const { assert!(2 * LANES == N * R::LANES && size_of::<R>() == R::LANES * size_of::<i32>()) };
         Self(each!(|at| lanes.as_ptr().cast::<R>().add(at).read_unaligned()))
+    }
+
+    #[inline(always)]
+    fn lanes(self) -> I32Lanes {
+        const { assert!(size_of::<Self>() == size_of::<I32Lanes>()) };
+        // SAFETY: the sizes are equal, and any bits are an i32.
+        unsafe { std::mem::transmute_copy(&self) }
     }
 
     lane_by_lane!(add);

@@ -84,6 +84,28 @@ pub trait Simd: Copy {
         unsafe { Self::I32::load(lanes) }
     }
 
+    /// Each lane as the nearest f32.
+    #[inline(always)]
+    fn to_narrow(self, integers: Self::I32) -> Self::F32 {
+        let (integers, mut lanes) = (integers.lanes(), [0.0; 2 * LANES]);
+        for at in 0..2 * LANES {
+            lanes[at] = integers[at] as f32;
+        }
+        self.load_narrow(&lanes)
+    }
+
+    /// The least lane. None may be NaN.
+    #[inline(always)]
+    fn least(self, vector: Self::F32) -> f32 {
+        let mut lanes = vector.lanes();
+        for half in [8, 4, 2, 1] {
+            for at in 0..half {
+                lanes[at] = if lanes[at] < lanes[at + half] { lanes[at] } else { lanes[at + half] };
+            }
+        }
+        lanes[0]
+    }
+
     /// Lane j of vector i becomes lane i of vector j.
     #[inline(always)]
     fn transpose(self, vectors: [Lanes; LANES]) -> [Line; LANES] {

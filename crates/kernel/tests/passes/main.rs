@@ -7,3 +7,4 @@ mod search;
 mod split;
 mod steps;
 mod summaries;
+mod wide;

@@ -3,7 +3,7 @@ use geocluster_kernel::{Batch, Error, Level, OneThread, Shard, Workers, compute}
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Runs Lloyd's steps, checking each against the naive step, and then the statistics and labels.
-fn check_against_naive(rows: &Fixture, k: usize, steps: usize) {
+pub fn check_against_naive(rows: &Fixture, k: usize, steps: usize) {
     let (points, dims) = (rows.points(), rows.dims());
     let mut everywhere = Everywhere::new(rows);
     let mut centers = rows.some_centers(k);
