@@ -8,12 +8,26 @@ import { buildAll, buildCommand } from './all.js';
 import { runPackageProgram } from './dependencies.js';
 import { ROOT, run, say, whenRunDirectly } from './programs.js';
 
+const CARGO_TEST = ['test', '--manifest-path', 'crates/Cargo.toml', '--locked', '--quiet'];
 const FLAGS = ['--all', '--only-slow', '--require-wasm'];
 
 /** vitest.config.js chooses the files. @param {'quick' | 'slow'} suite @param {string[]} args */
 function vitest(suite, args) {
   process.env.GEOCLUSTER_SUITE = suite;
   runPackageProgram('vitest', 'vitest', ['run', ...args, ...(args.length > 0 ? ['--passWithNoTests'] : [])]);
+}
+
+/** The addon's optimiser uses one core, so the tests compile meanwhile. Their run reports any fault in that. */
+async function buildAndTestCrates() {
+  const compiling = spawn('cargo', [...CARGO_TEST, '--no-run'], { cwd: ROOT, stdio: 'ignore' });
+  const compiled = once(compiling, 'exit').catch(() => {});
+  try {
+    await buildCommand();
+    await compiled;
+  } finally {
+    compiling.kill();
+  }
+  run('cargo', CARGO_TEST);
 }
 
 /** A suite whose Python environment could not be made says that it skipped. @param {string[]} flags */
@@ -31,8 +45,7 @@ async function setUpSlowSuites(flags) {
 await whenRunDirectly(import.meta.url, async (words) => {
   const args = words.filter((word) => !FLAGS.includes(word));
   if (!words.includes('--only-slow')) {
-    await buildCommand();
-    if (args.length === 0) run('cargo', ['test', '--manifest-path', 'crates/Cargo.toml', '--locked', '--quiet']);
+    await (args.length > 0 ? buildCommand() : buildAndTestCrates());
     vitest('quick', args);
   }
   if (!words.includes('--all')) {
