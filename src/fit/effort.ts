@@ -29,7 +29,7 @@ const MOST_CELLS = 131_072;
 
 const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 
-/** The summary for rows that crowd into a few cells of the usual one. */
+/** The summary for the named seedings, and for rows that crowd into a few cells of the usual one. */
 export function fineSummarySize({ k, dims }: Problem): number {
   if (dims <= 3) return Math.max(clamp(256 * k, 16_384, MOST_CELLS), 8 * k);
   return Math.max(clamp(Math.floor(2 ** 21 / dims), 4096, 32_768), 4 * k);

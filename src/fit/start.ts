@@ -16,6 +16,8 @@ export interface Wanted {
 
 /** Each restart has this many random streams to itself: one for each chain, and the last few for the final searches. */
 const STREAMS = 64;
+/** For the named seedings. A seed must give them the same start in every release, so this never changes. */
+const SEEDING_STREAMS = 6;
 
 /** A sample can misjudge a cost by about this share. Costs closer than `SAME` are one minimum found twice. */
 const SAMPLING_ERROR = 5e-3;
@@ -69,7 +71,7 @@ async function searchOn(
   };
   const chains = ({ k, restart, from }: Wanted, first: number, count: number, effort?: Effort): Search[] =>
     Array.from({ length: count }, (_, chain) => {
-      const stream = restart * STREAMS + first + chain;
+      const stream = restart * (method === 'auto' ? STREAMS : SEEDING_STREAMS) + first + chain;
       return { k, seeding: method === 'auto' ? 'kmeans++' : method, seed, stream, from, effort };
     });
 
@@ -102,7 +104,8 @@ export async function findStarts(
     space,
     wanted.reduce((most, { k }) => Math.max(most, k), 0),
   );
-  const [size, fineSize] = [summarySize(problem), fineSummarySize(problem)];
+  const fineSize = fineSummarySize(problem);
+  const size = method === 'auto' ? summarySize(problem) : fineSize;
   const micro = method === 'auto' ? microclusterCount(problem) : 0;
   let summary = await space.summary(micro > 0 ? 'microclusters' : 'usual', micro || size, seed);
   const starts = await searchOn(summary, space, method, seed, wanted);

@@ -5,7 +5,7 @@ use geocluster_kernel::{Level, OneThread, Workers, compute};
 fn search(rows: &Fixture, k: usize, swaps: usize, level: Level, workers: &dyn Workers) -> (Vec<f64>, f64) {
     let (points, weights): (Vec<Vec<f64>>, Vec<f64>) = rows.points().into_iter().unzip();
     let summary = [vec![rows.metric, rows.dims() as f64], list(&points.concat()), list(&weights)].concat();
-    let effort = some(&[vec![swaps as f64, 1e9, (k % 20 == 0).into()]]);
+    let effort = some(&[vec![swaps as f64, 1e9, k.is_multiple_of(20).into()]]);
     let request = [header("search"), summary, vec![k as f64, 0.0, 7.0, 0.0], none(), effort].concat();
     let reply = compute(level, &request, workers).unwrap();
     (lists(&reply, 1).remove(0), reply[reply.len() - 1])
