@@ -111,7 +111,8 @@ test('the units of an attribute, and a column that never varies, change no label
     'units.csv',
     asCsv(rows.map((row) => ({ ...row, size: 1e6 + 25.4 * row.size, same: 7, text: 'x' }))),
   );
-  const options = { k: K, seed: 3, labels: true };
+  // The default search counts its work by the axes, so it may end in another minimum.
+  const options = { k: K, init: 'kmeans++', tol: 0, seed: 3, labels: true };
   const { labels, clusters } = await kmeans(other, { ...options, with: 'size,same', categories: 'text' });
   expect(labels).toEqual((await kmeans(file, { ...options, with: 'size' })).labels);
   expect(clusters.map(({ center, categories }) => [center[3], categories])).toEqual(
