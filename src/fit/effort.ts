@@ -22,7 +22,6 @@ export interface SearchPlan {
 
 /** From this many rows on, the passes over them take longer than a search of twice the length. */
 const MANY_ROWS = 1e6;
-const FEW_ROWS = 10_000;
 /** Up to here the chains nearly always include the best solution, and need no final search. */
 const FEW_CLUSTERS = 8;
 const MOST_CELLS = 131_072;
@@ -41,19 +40,6 @@ export function summarySize(problem: Problem): number {
   if (dims > 3) return fineSummarySize(problem);
   const cells = Math.max(1536, k * Math.min(128, 48 + k), Math.min(8192, Math.floor(rows / 2048)));
   return Math.min(freeAxes === 3 ? 4 * cells : cells, fineSummarySize(problem));
-}
-
-/** The vector operations of one pass over so many points. */
-const passWork = ({ k, dims }: Problem, points: number): number => (points / 8) * k * (dims + 1);
-
-/**
- * How many microclusters to search on in place of the rows, or 0. That is for a few thousand wide rows, where a search
- * on the rows would take many times as long as the rest of the fit.
- */
-export function microclusterCount(problem: Problem): number {
-  const { k, dims, rows } = problem;
-  const count = 6 * k + 48;
-  return dims > 3 && rows <= FEW_ROWS && rows >= 4 * count && passWork(problem, rows) > 1e5 ? count : 0;
 }
 
 const effort = (swaps: number, work: number, pointMoves: boolean): Effort => ({
@@ -85,19 +71,14 @@ function planLocal({ k, rows }: Problem, points: number): SearchPlan {
   };
 }
 
-/** Over more axes a swap can scan nearly every point, so a small input gets the work of some passes over it. */
-function planWide(problem: Problem, points: number): SearchPlan {
-  const { k, rows } = problem;
+/** Over more axes a swap can scan nearly every point. A shorter search on a few thousand rows ends up to 2% higher. */
+function planWide({ k, rows }: Problem, points: number): SearchPlan {
   const isAllRows = points === rows;
-  if (isAllRows && rows <= FEW_ROWS) {
-    return { chains: 2, first: effort(8 + 3 * k, Math.max(6e6, 25 * passWork(problem, points)), true) };
-  }
   const final = k > FEW_CLUSTERS ? effort(6 * k, 2e8, isAllRows) : undefined;
   return { chains: 4, first: effort(8 + k, 3e7, isAllRows), final };
 }
 
-export function planSearch(problem: Problem, { kind, weights: { length: points } }: Summary): SearchPlan {
+export function planSearch(problem: Problem, { weights: { length: points } }: Summary): SearchPlan {
   if (problem.k === 1) return { chains: 1, first: effort(0, 0, false) };
-  if (kind === 'microclusters') return { chains: 2, first: effort(8 + 4 * problem.k, 1e7, true) };
   return problem.dims <= 3 ? planLocal(problem, points) : planWide(problem, points);
 }

@@ -3,7 +3,7 @@ import { freeAxesOf } from '../space/kernel-frame.js';
 import { type Effort, type Found, type Search, type Seeding, searchAll } from '../space/search.js';
 import type { Space } from '../space/space.js';
 import type { Summary } from '../space/summary.js';
-import { fineSummarySize, microclusterCount, type Problem, planSearch, summarySize } from './effort.js';
+import { fineSummarySize, type Problem, planSearch, summarySize } from './effort.js';
 
 export type StartMethod = 'auto' | Seeding;
 
@@ -106,8 +106,7 @@ export async function findStarts(
   );
   const fineSize = fineSummarySize(problem);
   const size = method === 'auto' ? summarySize(problem) : fineSize;
-  const micro = method === 'auto' ? microclusterCount(problem) : 0;
-  let summary = await space.summary(micro > 0 ? 'microclusters' : 'usual', micro || size, seed);
+  let summary = await space.summary('usual', size, seed);
   const starts = await searchOn(summary, space, method, seed, wanted);
   const blurred = (share: number): number[] =>
     [...wanted.keys()].filter((at) => summary.hiddenCost > share * starts[at].cost);

@@ -5,16 +5,15 @@ import { searchAll } from './search.js';
 
 const ROUGH_SAMPLE = 4096;
 const ROUGH_CENTERS = 32;
-const MICROCLUSTER_STEPS = 2;
 
 export interface Summary extends WeightedPoints {
   /** Only a sample leaves rows out. */
-  kind: 'grid' | 'rows' | 'sample' | 'microclusters';
+  kind: 'grid' | 'rows' | 'sample';
   /** About the cost that a grid hides inside its cells, were each evenly filled. */
   hiddenCost: number;
 }
 
-export type SummaryKind = 'usual' | 'sample' | 'microclusters';
+export type SummaryKind = 'usual' | 'sample';
 
 const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 
@@ -28,31 +27,12 @@ async function sampleByCost(passes: Passes, count: number, seed: number): Promis
   return passes.sample({ count, seed, byWeight: true, around: meanCost > 0 ? { centers, meanCost } : undefined });
 }
 
-/**
- * The means of about `count` small clusters. They start from a sample by weight and one by cost, as above, and a mean
- * keeps the structure of many noisy rows in far fewer points than a sample would need.
- */
-async function microclusters(passes: Passes, count: number, seed: number): Promise<WeightedPoints> {
-  const half = Math.ceil(count / 2);
-  const { points: centers } = await passes.sample({ count: half, seed: seed + 1, byWeight: true });
-  const { sse, weight } = await passes.statistics(centers);
-  const meanCost = total(sse) / total(weight);
-  const around = meanCost > 0 ? { centers, meanCost } : undefined;
-  const others = (await passes.sample({ count: half, seed, byWeight: true, around })).points;
-  let means: WeightedPoints = { points: new Float64Array(centers.length + others.length), weights: weight };
-  means.points.set(centers);
-  means.points.set(others, centers.length);
-  for (let step = 0; step < MICROCLUSTER_STEPS; step++) means = await passes.step(means.points);
-  return means;
-}
-
 /** The usual summary is a grid in up to 3 dimensions, and a sample above that. */
 export async function summarize(
   passes: Passes,
   rows: number,
   { kind, size, seed }: { kind: SummaryKind; size: number; seed: number },
 ): Promise<Summary> {
-  if (kind === 'microclusters') return { ...(await microclusters(passes, size, seed)), kind, hiddenCost: 0 };
   if (kind === 'usual' && passes.dims <= 3) {
     const { points, weights, side } = await passes.grid(size, false);
     const axes = freeAxesOf(passes.frame);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { fitRows, sizesOf } from '../support/fitting.js';
 
-test('microclusters keep a small far group among a few thousand wide rows', async () => {
+test('a small far group among a few thousand wide rows gets its centre', async () => {
   const noise = (row, axis) => Math.sin(row * 12.9898 + axis * 78.233) / 4;
   const group = (row) => (row < 3 ? 8 : row % 8);
   const rows = Array.from({ length: 3203 }, (_, row) =>

@@ -8,7 +8,7 @@ import { primaryGeometry } from './rows.js';
 import { type EncodedStruct, encodeStruct, type Struct } from './thrift.js';
 
 /** What crates/writer says of a column chunk. */
-interface ChunkFacts {
+export interface ChunkFacts {
   encodings: number[];
   snappy: boolean;
   size: number;

@@ -81,6 +81,7 @@ impl<'r> Computation<'r> for Search<'r> {
         while partition.count() < k && !workers.cancelled() {
             let points = match seeds.get(partition.centers.len()..).unwrap_or_default() {
                 [] if seeding == Seeding::Farthest => partition.farthest_point().unwrap_or_default(),
+                [] if effort.is_none() => partition.greedy_point(k, &mut random).unwrap_or_default(),
                 [] => partition.greedy_points(k, &mut random),
                 // Doubling keeps each cluster's rivals few.
                 rest => rest[..rest.len().min(partition.centers.len())].to_vec(),

@@ -8,6 +8,10 @@ const MANY_CLUSTERS: usize = 2048;
 /// A round of seeding adds a centre for every so many that there are. They seldom land beside each other.
 const CENTERS_PER_SEED: usize = 16;
 
+fn trials_for(k: usize) -> usize {
+    if k > MANY_CLUSTERS { 2 } else { 2 + k.ilog2() as usize * 7 / 10 }
+}
+
 /// `count` points, each in proportion to its weight, with no point twice while others are left.
 pub fn random_points(summary: &Summary, count: usize, random: &mut Random) -> Vec<f64> {
     let mut ranked: Vec<(f64, &[f64])> =
@@ -40,10 +44,16 @@ impl Partition<'_> {
         near.iter().map(|&(id, _)| saving(id)).sum()
     }
 
-    /// A round of greedy k-means++ (Arthur and Vassilvitskii), towards `k` centres. Each new one is the best of a few
-    /// points drawn in proportion to their cost, and no two are from one cluster.
+    /// Greedy k-means++ (Arthur and Vassilvitskii): the best of a few points drawn in proportion to their cost.
+    /// A seed must give `--init kmeans++` the same start in every release, so these draws never change.
+    pub fn greedy_point(&self, k: usize, random: &mut Random) -> Option<Vec<f64>> {
+        let drawn = (0..trials_for(k)).filter_map(|_| self.costly_member(random.weighted(&self.costs)?, random));
+        drawn.map(|point| (self.saving(&point), point)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, point)| point)
+    }
+
+    /// The same for a search: a round of points, drawn side by side, with no two from one cluster.
     pub fn greedy_points(&self, k: usize, random: &mut Random) -> Vec<f64> {
-        let trials = if k > MANY_CLUSTERS { 2 } else { 2 + k.ilog2() as usize * 7 / 10 };
+        let trials = trials_for(k);
         let count = (self.count() / CENTERS_PER_SEED).clamp(1, k - self.count());
         let add = |sum: &mut f64, cost: &f64| {
             *sum += cost;
