@@ -49,6 +49,11 @@ export function hailAs(rows, ending) {
   return made(`hail-${rows}.${ending}`, (path) => output(python('load.py', 'make', csv, path)));
 }
 
+/** Points with three attributes, as gis.py makes them. @param {number} rows @param {number} code Of EPSG. @param {string} ending */
+export function gisPoints(rows, code, ending) {
+  return made(`gis-${code}-${rows}.${ending}`, (path) => output(python('gis.py', 'make', path, rows, `EPSG:${code}`)));
+}
+
 /** Converted by the present build, since its row order is part of what is measured. @param {string} input @param {string[]} [flags] */
 export function converted(input, flags = []) {
   const path = `${input}.converted.arrow`;

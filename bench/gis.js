@@ -1,18 +1,6 @@
 // GIS files against GeoPandas, and reprojection against pyproj. Our whole process counts, and only the peer's call.
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import {
-  FOLDER,
-  figure,
-  GEOCLUSTER,
-  output,
-  printTable,
-  python,
-  SCALE,
-  times,
-  verdict,
-  wholeProcess,
-} from './harness.js';
+import { gisPoints } from './datasets.js';
+import { figure, GEOCLUSTER, output, printTable, python, SCALE, times, verdict, wholeProcess } from './harness.js';
 
 const ROWS = Math.round(1e6 * SCALE);
 const RUNS = 3;
@@ -27,13 +15,6 @@ const SYSTEMS = {
   'Polar stereographic': 3413,
 };
 
-/** @param {number} code @param {string} ending */
-function points(code, ending) {
-  const path = join(FOLDER, `gis-${code}-${ROWS}.${ending}`);
-  if (!existsSync(path)) output(python('gis.py', 'make', path, ROWS, `EPSG:${code}`));
-  return path;
-}
-
 /** `inspect` reads and checks every row, and fits nothing. @param {(string | number)[]} args */
 const inspect = (...args) => wholeProcess([...GEOCLUSTER, 'inspect', ...args, '--quiet'], RUNS);
 
@@ -46,13 +27,13 @@ function row(work, own, peer, most) {
 export async function run() {
   const count = ROWS.toLocaleString('en-US');
   const loads = Object.entries(FORMATS).map(([format, ending]) => {
-    const path = points(4326, ending);
+    const path = gisPoints(ROWS, 4326, ending);
     return row(format, inspect(path, '--weight', 'sales'), ['read', path], 1);
   });
   printTable(`Reading ${count} points and a weight`, ['Format', 'Seconds', 'GeoPandas', 'Time', 'Target'], loads);
 
   const moves = Object.entries(SYSTEMS).map(([name, code]) => {
-    const [path, crs] = [points(code, 'arrow'), `EPSG:${code}`];
+    const [path, crs] = [gisPoints(ROWS, code, 'arrow'), `EPSG:${code}`];
     const added = inspect(path, '--crs', crs, '--threads', 1) - inspect(path, '--columns', 'x,y', '--threads', 1);
     return row(name, added, ['reproject', path, crs], 2);
   });

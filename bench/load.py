@@ -39,16 +39,19 @@ def write_files(table: pl.DataFrame, folder: Path) -> None:
 def make(source: str, output: str) -> None:
     partial = Path(f"{output}.partial")
     writers: dict[str, Callable[[pl.DataFrame, Path], object]] = {
-        ".parquet": pl.DataFrame.write_parquet,
-        ".jsonl": pl.DataFrame.write_ndjson,
-        ".geojson": write_geojson,
-        ".arrow": lambda table, path: table.write_ipc(path, compression="zstd"),
-        ".files": write_files,
+        "parquet": pl.DataFrame.write_parquet,
+        "snappy.parquet": lambda table, path: table.write_parquet(path, compression="snappy"),
+        "jsonl": pl.DataFrame.write_ndjson,
+        "geojson": write_geojson,
+        "zstd.arrow": lambda table, path: table.write_ipc(path, compression="zstd"),
+        "plain.arrow": lambda table, path: table.write_ipc(path, compat_level=pl.CompatLevel.oldest()),
+        "xlsx": pl.DataFrame.write_excel,
+        "files": write_files,
     }
     if output.endswith(".gz"):
         write_gzip(source, partial)
     else:
-        writers[Path(output).suffix](pl.read_csv(source), partial)
+        writers[Path(output).name.partition(".")[2]](pl.read_csv(source), partial)
     partial.replace(output)
 
 

@@ -20,13 +20,17 @@ const SUITES = [
   'gis',
   'regions',
   'spark',
+  'libraries',
 ];
 
 await whenRunDirectly(import.meta.url, async (names) => {
   const unknown = names.find((name) => !SUITES.includes(name));
   if (unknown) throw new SetupError(`There is no suite "${unknown}". Choose from ${SUITES.join(', ')}.`);
   const chosen = names.length > 0 ? names : SUITES;
-  if (['commands', 'regions'].some((name) => chosen.includes(name)) && findOnPath('hyperfine').length === 0) {
+  if (
+    ['commands', 'gis', 'regions', 'libraries'].some((name) => chosen.includes(name)) &&
+    findOnPath('hyperfine').length === 0
+  ) {
     throw new SetupError(
       'Timing whole commands needs hyperfine. Install it with apt, brew or `cargo install hyperfine`.',
     );
