@@ -60,7 +60,12 @@ describeWithMoto('S3', () => {
     expect(clusters.map(({ size }) => size)).toEqual([2, 1]);
     expect((await kmeans(at('trip/in'), { init: outputs.model })).clusters).toEqual(clusters);
     expect(String(await moto.get('trip/labels.csv')).split('\n')[3]).toMatch(/^3,-40,100,1,/);
-    expect(await keysOf('trip/split')).toHaveLength(3);
+    expect(await keysOf('trip/split')).toEqual(['trip/split/cluster-0.csv', 'trip/split/cluster-1.csv']);
+    expect(
+      String(await moto.get('trip/split/centers.csv'))
+        .trim()
+        .split('\n'),
+    ).toHaveLength(3);
     await expect(kmeans(at('trip/in'), { k: 2, labels: at('trip/in/part-1.csv') })).rejects.toThrow(
       'Will not overwrite',
     );
