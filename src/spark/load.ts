@@ -25,9 +25,14 @@ export interface Loaded {
   files: ChunkReport[][];
   /** Spark's partitions follow the input's order. */
   inOrder: boolean;
+  /** One row in this many is in its chunk's `positions`. */
+  sampleStep: number;
 }
 
 const WHY_AGAIN = 'rows that span lines, a totals row or values that are not plainly written';
+
+/** A sample takes as many rows as this many bytes of the input hold. */
+const SAMPLE_BYTES = 1 << 19;
 
 const keyOf = ({ file, start }: ChunkReport): string => `${file}:${start}`;
 
@@ -59,8 +64,10 @@ export async function loadOnExecutors(
   context: RunContext,
 ): Promise<Loaded> {
   const handovers: Record<string, Handover> = {};
+  const sampleStep = 1 + Math.floor(files.reduce((sum, { size }) => sum + size, 0) / SAMPLE_BYTES);
   const job = {
     ...settings,
+    sampleStep,
     width: settings.tables[0].plan.columns.length,
     files: files.map(({ path, size, constants }, index) => ({ path, size, constants, table: tableOf[index] })),
     chunks: handovers,
@@ -96,6 +103,6 @@ export async function loadOnExecutors(
       return { ...handovers[keyOf(chunk)], key: keyOf(chunk), partition, rows, used, firstRow: firstRows.get(chunk) };
     });
     await session.call('number', { chunks });
-    return { files: byFile, inOrder: asRead.every((chunk, index) => chunk === inInput[index]) };
+    return { files: byFile, sampleStep, inOrder: asRead.every((chunk, index) => chunk === inInput[index]) };
   }
 }

@@ -14,7 +14,7 @@ import { loadOnExecutors } from './load.js';
 import { checkRequest, checkTable } from './refusals.js';
 import { SparkSession } from './session.js';
 import type { Cluster } from './submit.js';
-import { tallyOf } from './tally.js';
+import { positionsOf, tallyOf } from './tally.js';
 
 /** It has no batches. `close` ends the Spark job. */
 export interface SparkDataset extends Dataset {
@@ -86,6 +86,7 @@ export async function openSpark(
     // The advice to list the rejects is for the local engine.
     const warn = (text: string): void => context.warn(text.replace(/List them with --rejects FILE, or stop/, 'Stop'));
     warnAbout(tally, plan, name, undefined, { ...context, warn });
+    for (const warning of positionsOf(loaded.files, loaded.sampleStep).warnings(plan)) context.warn(warning);
     return {
       ...passes.describe(planned),
       rows: tally.rows,

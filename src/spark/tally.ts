@@ -4,6 +4,7 @@ import { DataError } from '../errors.js';
 import type { InputTable } from '../input/open-table.js';
 import { strictError } from '../input/rows/counter.js';
 import type { Fault } from '../input/rows/faults.js';
+import { PositionSample } from '../input/rows/heaps.js';
 import { misreadCheck } from '../input/rows/misreads.js';
 import { countFault, emptyTally, type Tally } from '../input/rows/tally.js';
 import { FAULTS, TOTALS_REASON, widthReason } from '../read/delimited/faults.js';
@@ -26,6 +27,8 @@ export interface ChunkReport {
   used: number;
   rejected: number;
   zeros: number;
+  /** The latitudes and longitudes of the used rows among every `sampleStep`th. */
+  positions: [number[], number[]];
   faults: FaultReport[];
   doubts: Parameters<typeof warnOfOddLines>[1];
   /** By style: the spellings that passed for unreadable. */
@@ -63,6 +66,13 @@ function firstRejected({ faults }: ChunkReport, table: InputTable, place: (at: n
   const report = faults.reduce((a, b) => (b.first[0].place < a.first[0].place ? b : a));
   const [{ place: at, text, values }] = report.first;
   return strictError(place(at), { ...faultOf(report, table), value: text ?? values?.map(Number).join(', ') });
+}
+
+export function positionsOf(files: readonly ChunkReport[][], sampleStep: number): PositionSample {
+  const sample = new PositionSample(sampleStep);
+  for (const { positions } of files.flat())
+    sample.offer({ points: positions.map((values) => Float64Array.from(values)), far: [] }, false);
+  return sample;
 }
 
 /** `files` holds each file's chunks in order. */

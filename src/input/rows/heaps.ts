@@ -66,7 +66,10 @@ export class PositionSample {
   /** Counted row by row, since a sample misses a heap of a hundred rows in ten million. */
   private readonly far = new Map<number, Spot>();
 
-  offer({ points: [lats, lons], used, far }: RowStatus, mapped: boolean): void {
+  /** Each row that is offered stands for `stride` rows of the input. */
+  constructor(private readonly stride = 1) {}
+
+  offer({ points: [lats, lons], used, far }: Pick<RowStatus, 'points' | 'used' | 'far'>, mapped: boolean): void {
     for (const row of far)
       if (used?.[row] !== 0 && this.far.size < MOST_FAR_SPOTS) addTo(this.far, lats[row], lons[row]);
     if (this.lats.length === 0) {
@@ -120,7 +123,7 @@ export class PositionSample {
   }
 
   /** `step` is how many rows each counted one stands for. */
-  private rowsText(count: number, step = this.step): string {
+  private rowsText(count: number, step = this.step * this.stride): string {
     const rows = countOf(step === 1 ? count : Number((count * step).toPrecision(2)), 'row');
     return `${step === 1 ? '' : 'About '}${rows} ${rows === '1 row' ? 'lies' : 'lie'}`;
   }

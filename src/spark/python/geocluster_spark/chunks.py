@@ -41,6 +41,7 @@ class Chunk:
         # ChunkReport in tally.ts.
         counts = {"rows": 0, "lines": 0, "used": 0, "rejected": 0, "zeros": 0}
         self.report: Json = {"file": file, "start": start, **counts, "faults": [], "doubts": {"repaired": False}}
+        self.report["positions"] = [[], []]
 
     def decoded(self, text: bytes) -> bytes:
         if text.isascii():
@@ -109,8 +110,17 @@ class Chunk:
             columns.update(self.folder_columns(piece.num_rows, kept, columns))
             yield Batch(self.job, self.table, places, columns, self.unknown)
 
+    def sample(self, status: RowStatus) -> None:
+        report, step = self.report, self.job["sampleStep"]
+        # Chunks start at different steps, or many short ones would each give their first row.
+        rows = np.arange(-(report["file"] + report["start"] + report["rows"]) % step, len(status.used), step)
+        for kept, values in zip(report["positions"], status.points):
+            kept.extend(values[rows[status.used[rows]]].tolist())
+
     def count(self, batch: Batch, status: RowStatus) -> None:
         report = self.report
+        if "features" not in self.table["plan"]:
+            self.sample(status)
         report["rows"] += batch.length
         report["used"] += int(status.used.sum())
         report["rejected"] += int(status.rejected.sum())
