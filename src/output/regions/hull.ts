@@ -23,6 +23,8 @@ import { type Polygon, polygonsIn } from './rings.js';
 /** Edges stray by at most this share of the hull's size, within these bounds in degrees. */
 const [SHARE_OF_SIZE, LEAST_STRAYING, MOST_STRAYING] = [1e-6, 1e-7, 1e-4];
 const WAITING_ROWS = 24;
+/** In degrees, and above rounding. Where rows lie on one line, those beyond the hull's ends have a depth of about 0. */
+const LEAST_DEPTH = 1e-11;
 /** Rows that come closer than this to filling a hemisphere, as a cosine, count as filling it. */
 const LEAST_HEIGHT = 1e-4;
 
@@ -104,7 +106,7 @@ export class Hull {
     if (!this.#vectors || covers(this.#latest, lon, lat) || covers(this.#deepest, lon, lat)) return;
     const vector = this.#vectorOf([lon, lat]);
     const depth = this.#depthOf(vector);
-    if (depth >= 0) {
+    if (depth > LEAST_DEPTH) {
       this.#latest = { lon, lat, depth };
       if (depth > this.#deepest.depth) this.#deepest = this.#latest;
       return;
