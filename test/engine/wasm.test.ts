@@ -134,7 +134,7 @@ describeWithWasm('the WASM kernel', () => {
 
   it('says so when an instance runs out of memory', () => {
     const instance = new Instance(compileModule());
-    const reserve = (bytes) => instance.run(({ Rows }) => new Rows('simd128', 2, bytes));
+    const reserve = (bytes) => instance.run(({ ShardRows }) => new ShardRows('simd128', 2, bytes));
     instance.run(({ initSync }) => initSync({}).memory.grow(60_000));
     expect(() => reserve(2 ** 30)).toThrow(/A WASM instance ran out of memory/);
     expect(instance.isWorthKeeping).toBe(false);

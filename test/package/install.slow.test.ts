@@ -1,6 +1,16 @@
 // Installs as users do, from a tarball and from git. Packages come from npm's cache and crates from cargo's.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { builtinModules } from 'node:module';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -18,16 +28,30 @@ const files = scratch();
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 const manifest = readJson(packagePath('package.json'));
 
-const hasRust = (folder) => ['cargo', 'rustc'].some((program) => existsSync(join(folder, executableName(program))));
+const RUST = ['cargo', 'rustc', 'rustup'];
 
-/** Rust may share a folder with node and sh, so programs that fail stand in front of any that remain. */
-function pathWithoutRust() {
-  const front = files.path('no-rust');
-  mkdirSync(front, { recursive: true });
-  for (const program of ['cargo', 'rustc'])
-    writeFileSync(join(front, program), '#!/bin/sh\nexit 127\n', { mode: 0o755 });
-  const isNeeded = (folder) => !hasRust(folder) || ['sh', 'node', 'git'].some((name) => existsSync(join(folder, name)));
-  return [front, ...process.env.PATH.split(delimiter).filter(isNeeded)].join(delimiter);
+/** A PATH whose only Rust is these shell scripts. Rust may share a folder with node, so links stand in for that folder. */
+function pathWithRust(name, scripts) {
+  const front = files.path(name);
+  mkdirSync(front);
+  for (const [program, script] of Object.entries(scripts))
+    writeFileSync(join(front, program), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+  const withoutRust = (folder, at) => {
+    if (!RUST.some((program) => existsSync(join(folder, executableName(program))))) return folder;
+    const links = files.path(`${name}-${at}`);
+    mkdirSync(links);
+    for (const program of readdirSync(folder).filter((file) => !RUST.map(executableName).includes(file)))
+      symlinkSync(join(folder, program), join(links, program));
+    return links;
+  };
+  return [front, ...process.env.PATH.split(delimiter).map(withoutRust)].join(delimiter);
+}
+
+/** The real compiler, but it names an empty sysroot when asked, so no other target is found. */
+function pathWithoutTargets() {
+  const real = (program) => `PATH='${process.env.PATH}' exec ${program} "$@"`;
+  const rustc = `[ "$*" = '--print sysroot' ] && echo '${files.path('empty-sysroot')}' && exit\n${real('rustc')}`;
+  return pathWithRust('no-targets', { cargo: real('cargo'), rustc });
 }
 
 const OFFLINE = {
@@ -40,7 +64,7 @@ const OFFLINE = {
   CARGO_NET_OFFLINE: 'true',
   RUSTUP_DIST_SERVER: 'http://127.0.0.1:9',
 };
-const NO_RUST = { PATH: pathWithoutRust() };
+const NO_RUST = { PATH: pathWithRust('no-rust', {}) };
 
 function run(cwd, program, args, env) {
   const shell = process.platform === 'win32' && program.startsWith('np');
@@ -225,16 +249,12 @@ describeWithCache('an install from git', () => {
     if (hasWasm) expect(backendOf(project, '--backend wasm')).toBe('wasm');
   });
 
-  const ownTarget = join(
-    run(packagePath(), 'rustc', ['--print', 'sysroot']).stdout?.trim() ?? '',
-    'lib/rustlib/wasm32-unknown-unknown',
-  );
   it('with no wasm32 target runs natively', { timeout: BUILD_TIMEOUT }, () => {
     const project = emptyProject('no-target');
-    const { status, stderr } = install(project, { GEOCLUSTER_BUILD_CACHE: files.path('empty-cache') });
+    const env = { PATH: pathWithoutTargets(), GEOCLUSTER_BUILD_CACHE: files.path('empty-cache') };
+    const { status, stderr } = install(project, env);
     expect(status, stderr).toBe(0);
     expect(backendOf(project)).toBe('native');
-    if (existsSync(ownTarget)) return;
     expect(geocluster(project, 'kmeans points.csv -k 3 --backend wasm').stderr).toContain(
       'The WASM kernel is not built',
     );

@@ -41,7 +41,7 @@ describeWithBrowser('the page', () => {
   test('gives the clusters, the row counts, the convergence and the command', async () => {
     const page = await open(fit.file);
     const firstLines = async (number) => (await column(page, number)).map((text) => text.split('\n')[0]);
-    expect(await firstLines(2)).toEqual(fit.result.clusters.map(({ place }) => place));
+    expect(await firstLines(2)).toEqual(['near Paris, France', 'near New York City, NY', 'near Tokyo, Japan']);
     expect(await firstLines(3)).toEqual(['600', '500', '400']);
     expect((await page.locator('.counts dd').allInnerTexts()).slice(0, 4)).toEqual(['1,501', '1,500', '0', '1']);
     expect(await page.locator('.convergence circle').count()).toBe(fit.result.iterations);
