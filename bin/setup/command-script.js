@@ -54,6 +54,9 @@ export async function bundleScript(entry, plugins) {
     bundle: true,
     outdir: 'dist',
     write: false,
+    // Names stay, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 200,
     plugins: [...plugins, hostImports],
     define: { 'import.meta.url': 'host.url' },
     banner: { js: "(async (host) => { 'use strict'; const packages = {};" },

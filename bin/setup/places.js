@@ -10,7 +10,9 @@ import { unlessCurrent } from './stamps.js';
 /** @typedef {{ zip: string, latitude: number, longitude: number, city: string, state: string }} Zip */
 
 const TARGET = 'dist/data/places.bin';
-const FORMAT = 1;
+const FORMAT = 2;
+/** An offset for every place would add 0.4 MB to the tarball. */
+const LINES_PER_OFFSET = 16;
 /** GeoNames' codes for a part of a town, and for historical, abandoned and destroyed places. */
 const NOT_TOWNS = new Set(['PPLX', 'PPLH', 'PPLCH', 'PPLQ', 'PPLW']);
 /** Countries to GeoNames, states to the US Postal Service. */
@@ -118,17 +120,17 @@ function inTreeOrder(places, axis = 0) {
   return inTreeOrder(places.slice(0, middle), next).concat(places[middle], inTreeOrder(places.slice(middle + 1), next));
 }
 
-/** Layout, in 32-bit words: the format; the count; x, y, z; populations; text offsets; then "name TAB region" texts. */
+/** Layout, in 32-bit words: the format; the count; x, y, z; populations; offsets of lines; then "name TAB region" lines. */
 function pack() {
   const places = inTreeOrder(allPlaces());
-  const texts = places.map(({ name, region, zip }) => Buffer.from(`${name}\t${region}${zip ? ` ${zip}` : ''}`));
+  const texts = places.map(({ name, region, zip }) => Buffer.from(`${name}\t${region}${zip ? ` ${zip}` : ''}\n`));
   const offsets = [0];
   for (const text of texts) offsets.push(offsets[offsets.length - 1] + text.length);
   const words = [
     Uint32Array.of(FORMAT, places.length),
     Float32Array.from(places.flatMap((place) => place.xyz)),
     Uint32Array.from(places, (place) => place.population),
-    Uint32Array.from(offsets),
+    Uint32Array.from(offsets.slice(0, -1).filter((_, at) => at % LINES_PER_OFFSET === 0)),
   ];
   mkdirSync(dirname(join(ROOT, TARGET)), { recursive: true });
   writeFileSync(join(ROOT, TARGET), Buffer.concat([...words.map((array) => Buffer.from(array.buffer)), ...texts]));

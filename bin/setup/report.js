@@ -1,6 +1,7 @@
 // Builds dist/report: the page's script and style, the drawing thread, and the outlines and fonts that they use.
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { brotliCompressSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { ROOT } from './programs.js';
 import { unlessCurrent } from './stamps.js';
@@ -34,7 +35,11 @@ export async function packReport() {
     { name: 'fonts', inputs: ['bin/setup/fonts.js'], outputs: FONT_FILES.map((name) => `${FOLDER}/${name}`) },
     async () => (await import('./fonts.js')).packFonts(folder),
   );
-  copyFileSync(join(ROOT, 'node_modules/@resvg/resvg-wasm/index_bg.wasm'), join(folder, 'resvg.wasm'));
+  // Few platforms need it, so its size in the tarball counts for more than its time to load.
+  await unlessCurrent({ name: 'resvg', inputs: ['package-lock.json'], outputs: [`${FOLDER}/resvg.wasm.br`] }, () => {
+    const module = readFileSync(join(ROOT, 'node_modules/@resvg/resvg-wasm/index_bg.wasm'));
+    writeFileSync(join(folder, 'resvg.wasm.br'), brotliCompressSync(module));
+  });
   rmSync(join(folder, 'chunks'), { recursive: true, force: true });
 
   /** @type {import('esbuild').BuildOptions & {metafile: true}} */

@@ -22,7 +22,8 @@ interface Gazetteer {
   texts: Buffer;
 }
 
-const FORMAT = 1;
+const FORMAT = 2;
+const LINES_PER_OFFSET = 16;
 const DEGREES = 180 / Math.PI;
 
 let loaded: Gazetteer | undefined;
@@ -33,12 +34,13 @@ function read(): Gazetteer {
     const bytes = readFileSync(path);
     if (bytes.readUint32LE(0) !== FORMAT) throw new RangeError('another format');
     const count = bytes.readUint32LE(4);
+    const offsetCount = Math.ceil(count / LINES_PER_OFFSET);
     return {
       count,
       xyz: new Float32Array(bytes.buffer, bytes.byteOffset + 8, 3 * count),
       populations: new Uint32Array(bytes.buffer, bytes.byteOffset + 8 + 12 * count, count),
-      offsets: new Uint32Array(bytes.buffer, bytes.byteOffset + 8 + 16 * count, count + 1),
-      texts: bytes.subarray(12 + 20 * count),
+      offsets: new Uint32Array(bytes.buffer, bytes.byteOffset + 8 + 16 * count, offsetCount),
+      texts: bytes.subarray(8 + 16 * count + 4 * offsetCount),
     };
   } catch (cause) {
     throw new DataError(`The gazetteer ${path} cannot be read. Install geocluster again, or run npm run build.`, {
@@ -58,7 +60,9 @@ function positionAt(xyz: Float32Array, index: number): [lat: number, lon: number
 }
 
 function townAt({ xyz, populations, offsets, texts }: Gazetteer, index: number): Town {
-  const [name, region] = texts.toString('utf8', offsets[index], offsets[index + 1]).split('\t');
+  const block = Math.floor(index / LINES_PER_OFFSET);
+  const lines = texts.toString('utf8', offsets[block], offsets[block + 1]).split('\n');
+  const [name, region] = lines[index % LINES_PER_OFFSET].split('\t');
   const [lat, lon] = positionAt(xyz, index);
   return { name, region, lat, lon, population: populations[index] };
 }

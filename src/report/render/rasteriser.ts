@@ -1,5 +1,6 @@
 // resvg draws the pictures: natively where npm has a build for the platform, else as WebAssembly, which is slower.
 import { readFileSync } from 'node:fs';
+import { brotliDecompressSync } from 'node:zlib';
 import { packagePath } from '../../package-path.js';
 
 export interface Drawing {
@@ -33,7 +34,7 @@ export async function nativeRasteriser(): Promise<Rasteriser> {
 
 export async function wasmRasteriser(): Promise<Rasteriser> {
   const { initWasm, Resvg } = await import('@resvg/resvg-wasm');
-  await initWasm(readFileSync(packagePath('dist', 'report', 'resvg.wasm')));
+  await initWasm(brotliDecompressSync(readFileSync(packagePath('dist', 'report', 'resvg.wasm.br'))));
   return (svg, options) =>
     new Resvg(svg, {
       ...settingsOf(options),
