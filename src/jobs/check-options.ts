@@ -5,6 +5,7 @@ import { type Declarations, flagOf, isObject, isText, type Unchecked } from '../
 import { isStartMethod } from '../options/fit.js';
 import { INPUT } from '../options/input.js';
 import { checkPlanning, settlesK } from '../options/planning.js';
+import type { RunOptions } from '../options.js';
 import { didYouMean } from '../text/spelling.js';
 import { isInput, JOB_OPTIONS, type JobName } from './options.js';
 
@@ -54,6 +55,14 @@ function checkForSpark(declared: Declarations, given: Unchecked): void {
   }
 }
 
+function noteIdle(declared: Declarations, given: Unchecked): void {
+  const { onMessage }: RunOptions = given;
+  for (const option of Object.keys(given)) {
+    const cause = given[option] !== false && declared[option].idle?.(given);
+    if (cause) onMessage?.({ level: 'notice', text: `${flagOf(option)} has no effect here, since ${cause}.` });
+  }
+}
+
 /** Returns a copy without the options that are undefined, so that a caller's later changes do not reach the run. */
 export function checkOptions<Options extends object>(job: JobName, options: Options | undefined): Options {
   if (options !== undefined && (!isObject(options) || Array.isArray(options))) {
@@ -76,5 +85,6 @@ export function checkOptions<Options extends object>(job: JobName, options: Opti
     if (lacking) throw new UsageError(`${flagOf(option)} needs ${lacking}.`);
   }
   if (given.engine === 'spark') checkForSpark(declared, given);
+  noteIdle(declared, given);
   return given as Options;
 }

@@ -135,9 +135,6 @@ async function fromSource(source: Source, options: KmeansOptions, run: Run): Pro
 
 /** Reads the file before the input, so that a slip in it costs no wait. */
 export async function openStart(init: ModelSource, options: KmeansOptions, run: Run): Promise<Start> {
-  if (options.restarts !== undefined) {
-    run.context.notice('--restarts has no effect here, since --init gives the centres to start from.');
-  }
   if (typeof init !== 'string') return fromModel(await loadModel(init, run), 'The model', options, run);
   if (/^[\w+|-]+$/.test(init) && init !== '-' && !existsSync(init)) {
     const hint = didYouMean(init, START_METHODS);

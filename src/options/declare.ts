@@ -28,8 +28,10 @@ export interface Traits {
   writes?: boolean;
   /** Kept out of reports, which are made to be passed on. */
   secret?: boolean;
-  /** What else the option needs in order to have an effect, when that is missing. */
+  /** What else the option needs in order to have an effect, when that is missing. The run is then refused. */
   lacks?(given: Unchecked): string | false;
+  /** Why it has no effect, where released commands may hold it all the same. The run goes on, with a notice. */
+  idle?(given: Unchecked): string | false;
   /** True where the Spark engine honours it. Otherwise Spark refuses it, and text here is the remedy. */
   spark?: true | string;
 }

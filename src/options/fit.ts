@@ -25,7 +25,9 @@ export const FIT = onSpark({
     'NAME',
     'Default: great-circle for positions, chord with --with, euclidean for --columns.',
   ),
-  restarts: fitting(whole(1, 10_000), 'N', 'Start N times and keep the lowest cost.'),
+  restarts: fitting(whole(1, 10_000), 'N', 'Start N times and keep the lowest cost.', {
+    idle: ({ init = 'auto' }) => !isStartMethod(init) && '--init gives the centres to start from',
+  }),
   maxIter: fitting(whole(0, 1_000_000_000), 'N', 'At most N centre updates over all rows. Default 300.'),
   tol: fitting(length, 'T', 'Stop at this movement, as in 0.001 or 50m. With 0, run until no row changes cluster.'),
   stop: fitting(oneOf('max', 'sum', 'mean', 'cost'), 'NAME', 'What --tol is held against. Default max.'),

@@ -1,14 +1,22 @@
 // What a job writes.
-import { columns, isText, oneOf, onSpark, output, path, text, toggle, values } from './declare.js';
+import { columns, isText, oneOf, onSpark, output, path, text, toggle, type Unchecked, values } from './declare.js';
 
 const writes = true;
 const pathOrTrue = values<string | boolean>('a path, or true', (value) => isText(value) || typeof value === 'boolean');
+
+const writesCsv = ({ labels, centers, split }: Unchecked): boolean =>
+  split !== undefined ||
+  [labels, centers].some((path) => isText(path) && !/\.(arrow|feather|parquet|geojson)$/i.test(path));
 
 export const MODEL = onSpark({
   model: output(path, 'FILE.json', 'Write the result, for predict, compare and --init.', { writes }),
 });
 
-export const KEEP = onSpark({ keep: output(columns, 'a,b', 'The input columns that labels carry. Default: all.') });
+export const KEEP = onSpark({
+  keep: output(columns, 'a,b', 'The input columns that labels carry. Default: all.', {
+    idle: ({ labels, split, output }) => ![labels, split, output].some(isText) && 'no --labels or --split is written',
+  }),
+});
 
 export const FILES = onSpark({
   centers: output(path, 'FILE', 'Write the centres: .csv or .geojson.', { writes }),
@@ -33,11 +41,15 @@ export const FILES = onSpark({
   geometry: output(toggle, '', 'Give Parquet and Arrow labels a point geometry, for GIS tools.', {
     spark: "Make the points from the labels' latitude and longitude",
   }),
-  rawText: output(toggle, '', 'In CSV, do not guard text that a spreadsheet would run as a formula.'),
+  rawText: output(toggle, '', 'In CSV, do not guard text that a spreadsheet would run as a formula.', {
+    idle: (given) => !writesCsv(given) && 'no CSV is written',
+  }),
 });
 
 export const PICTURES = onSpark({
   report: output(path, 'FILE.html', 'Write an interactive page.', { writes }),
   plot: output(path, 'FILE', 'Write a .png or .svg picture.', { writes }),
-  title: output(text, 'TEXT', 'The title of the page or picture.'),
+  title: output(text, 'TEXT', 'The title of the page or picture.', {
+    idle: ({ report, plot }) => !report && !plot && 'no --report or --plot is written',
+  }),
 });

@@ -133,3 +133,36 @@ test('restarts beside a start file are accepted, and said to have no effect', as
   expect(clusters.map(({ center }) => center)).toEqual(init.clusters.map(({ center }) => center));
   expect(heard).toContainEqual(expect.stringContaining('--restarts has no effect'));
 });
+
+describe('a flag with nothing to act on', () => {
+  const rows = { lat: [10, 11, 50, 51], lon: [0, 0, 0, 0] };
+  async function idleFlags(input, options) {
+    const heard = [];
+    await kmeans(input, { k: 2, ...options, onMessage: ({ text }) => heard.push(text) });
+    return heard.flatMap((text) => /^(\S+) has no effect/.exec(text)?.[1] ?? []);
+  }
+
+  test.each([
+    ['--title', { title: 'Hail' }],
+    ['--keep', { keep: 'lat', labels: true }],
+    ['--raw-text', { rawText: true }],
+    ['--sheet', { sheet: 2 }],
+    ['--delimiter', { delimiter: ';' }],
+    ['--quote', { quote: 'none' }],
+    ['--no-header', { header: false }],
+    ['--encoding', { encoding: 'latin1' }],
+    ['--decimal', { decimal: ',' }],
+    ['--date-order', { dateOrder: 'dmy' }],
+    ['--point-order', { pointOrder: 'lonlat' }],
+  ])('%s says so, and the run goes on', async (flag, options) => {
+    expect(await idleFlags(rows, options)).toEqual([flag]);
+  });
+
+  test('and the same flags are silent where they act', async () => {
+    const input = write('pairs.csv', 'day;place\n01/02/2020;2,5 48,5\n01/02/2020;3,5 49,5\n');
+    const reading = { delimiter: ';', quote: 'none', header: true, encoding: 'latin1', decimal: ',', dropZero: true };
+    const cells = { point: 'place', pointOrder: 'lonlat', dateOrder: 'dmy', by: 'month(day)' };
+    const writing = { labels: `${input}.out.csv`, keep: 'day', rawText: true, plot: `${input}.svg`, title: 'Hail' };
+    expect(await idleFlags(input, { ...reading, ...cells, ...writing })).toEqual([]);
+  });
+});

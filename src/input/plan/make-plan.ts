@@ -10,6 +10,7 @@ import { FieldLookup } from '../field-lookup.js';
 import type { InputTable } from '../open-table.js';
 import { parseBox } from './box.js';
 import { choosePoints, type Points } from './choose-points.js';
+import { idleFlagWarnings } from './idle-flags.js';
 import { asNamed } from './number-columns.js';
 import type { GroupPlan, Plan, Value } from './plan.js';
 import type { RecordLayout } from './record-layout.js';
@@ -142,22 +143,6 @@ export function makePlan(
     notices: [...noticesOf(table, options, points, model !== undefined), ...requests.styles.notices],
     warnings: [...(chosen?.warnings ?? []), ...(summary ? [summary] : [])],
   };
-}
-
-function idleFlagWarnings(planned: PlannedTable[], { quote, timeUnit, letterO }: InputOptions): string[] {
-  const requests = planned.flatMap(({ plan }) => plan.requests);
-  const reasons = [
-    quote !== undefined &&
-      planned.every(({ table }) => table.format !== 'delimited') &&
-      '--quote has no effect: the input is not delimited text.',
-    timeUnit &&
-      !requests.some(({ style }) => style?.timeUnit) &&
-      '--time-unit has no effect: no column of numbers is used as a time, as in --by year(C).',
-    letterO &&
-      !requests.some(({ as, style }) => style?.letterO || as === 'text') &&
-      '--letter-o has no effect: no longitude is written with letters.',
-  ];
-  return reasons.filter((reason) => typeof reason === 'string');
 }
 
 /** Plans for all the tables of one input. Their columns are matched by name. */
