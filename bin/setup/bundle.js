@@ -37,7 +37,6 @@ await build({
   target: 'node20',
   logLevel: 'warning',
 });
-await buildCommandScript([arrowParts, lazyOclif, parquetParts]);
 await buildPartsScript([arrowParts]);
 await compileScanner();
 await packZips();
@@ -46,3 +45,4 @@ cpSync(join(root, 'src/read/crs/data'), join(root, 'dist/data/crs'), { recursive
 packSparkDriver();
 await packPlaces();
 await packReport();
+await buildCommandScript([arrowParts, lazyOclif, parquetParts]);

@@ -1,10 +1,9 @@
 // Builds the command as one script with V8's bytecode beside it, which bin/run.js loads. Resolving and compiling the
 // same code as some forty ES modules takes longer than a small run. Its modules still run only when first imported.
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
-import { Script } from 'node:vm';
 import { build } from 'esbuild';
 import { ROOT } from './programs.js';
 
@@ -38,14 +37,6 @@ const hostImports = {
   },
 };
 
-/** Without --no-lazy, only the outermost function would be compiled. @param {string} source */
-export function bytecodeOf(source) {
-  setFlagsFromString('--no-lazy');
-  const script = new Script(source, { filename: 'geocluster.js' });
-  setFlagsFromString('--lazy');
-  return script.createCachedData();
-}
-
 /** The text of a script that is a function of `host`. @param {string} entry @param {import('esbuild').Plugin[]} plugins */
 export async function bundleScript(entry, plugins) {
   const { outputFiles } = await build({
@@ -73,11 +64,15 @@ export async function bundleScript(entry, plugins) {
   );
 }
 
-/** @param {import('esbuild').Plugin[]} plugins */
+/** It runs the command, so the addon and the data must be built. @param {import('esbuild').Plugin[]} plugins */
 export async function buildCommandScript(plugins) {
   const text = await bundleScript("import { main } from './src/commands/index.ts'; await main(host.argv);", plugins);
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
-  writeFileSync(join(FOLDER, 'geocluster.js'), text);
-  writeFileSync(join(FOLDER, `${process.platform}-${process.arch}-${process.versions.v8}.bytecode`), bytecodeOf(text));
+  const script = join(FOLDER, 'geocluster.js');
+  writeFileSync(script, text);
+  const bytecode = join(FOLDER, `${process.platform}-${process.arch}-${process.versions.v8}.bytecode`);
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('GEOCLUSTER_')));
+  const warmUp = [join(ROOT, 'bin', 'setup', 'warm-up.js'), script, bytecode];
+  execFileSync(process.execPath, warmUp, { env, stdio: ['ignore', 'ignore', 'inherit'] });
 }

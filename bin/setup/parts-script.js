@@ -3,7 +3,9 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { bundleScript, bytecodeOf } from './command-script.js';
+import { setFlagsFromString } from 'node:v8';
+import { Script } from 'node:vm';
+import { bundleScript } from './command-script.js';
 import { ROOT } from './programs.js';
 
 const FOLDER = join(ROOT, 'dist', 'parts');
@@ -18,6 +20,14 @@ new (require('node:vm').Script)(readFileSync(filename, 'latin1'), { filename, ca
   import: (id) => import(id),
 });
 `;
+
+/** Without --no-lazy, only the outermost function would be compiled. @param {string} source */
+function bytecodeOf(source) {
+  setFlagsFromString('--no-lazy');
+  const script = new Script(source, { filename: 'worker.js' });
+  setFlagsFromString('--lazy');
+  return script.createCachedData();
+}
 
 /** Its page decoders go into the script, so that no thread starts the ES module loader. @type {import('esbuild').Plugin} */
 export const parquetParts = {

@@ -3,6 +3,7 @@ import type { RunContext } from '../context.js';
 import type { FileBytes } from '../files/file-bytes.js';
 import type { Backend } from '../options.js';
 import type { FilePlace, PointBatch } from '../table/points.js';
+import type { RowIds } from '../table/row-ids.js';
 import type { Codecs } from './codecs.js';
 
 /**
@@ -35,7 +36,7 @@ export interface Split {
 /** Which of `count` parts each row of each batch is in. It means nothing for a row that is not used. */
 export interface PartOfRow {
   count: number;
-  byBatch: Uint32Array[];
+  byBatch: RowIds[];
 }
 
 export interface Kernel {

@@ -4,6 +4,7 @@ import type { RunContext } from '../context.js';
 import { DataError, throwIfInterrupted, UsageError } from '../errors.js';
 import type { FileBytes } from '../files/file-bytes.js';
 import type { PointBatch } from '../table/points.js';
+import type { RowIds } from '../table/row-ids.js';
 import { addonPaths, PLATFORM } from './addon-paths.js';
 import type { Codecs, Decompressor } from './codecs.js';
 import type { Engine, Kernel, PartOfRow, Split } from './kernel.js';
@@ -30,9 +31,9 @@ interface AddonEngine {
   computeAll(requests: Float64Array[]): Promise<Float64Array[]>;
   /** Per batch: the invalid rows, then the rows at 0,0. */
   screen(positions: boolean): Promise<Float64Array>;
-  partSizes(partOfRow: Uint32Array[], count: number): Promise<Float64Array>;
+  partSizes(partOfRow: RowIds[], count: number): Promise<Float64Array>;
   /** The rows of one part after another. */
-  split(partOfRow: Uint32Array[], first: number, end: number): Promise<SplitColumns>;
+  split(partOfRow: RowIds[], first: number, end: number): Promise<SplitColumns>;
   cancel(): void;
   close(): void;
 }

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { RunContext } from '../context.js';
 import type { PartOfRow, Split } from '../engine/kernel.js';
 import { throwIfInterrupted } from '../errors.js';
+import { sharedIds } from '../input/rows/groups.js';
 import { takePoints } from '../input/rows/held.js';
 import type { PointBatch } from '../table/points.js';
 import { type Members, membersByPart } from './gather.js';
@@ -19,7 +20,7 @@ export async function splitOnThisThread(
   const sizes = new Float64Array(count);
   const members: Members[] = [];
   for (const [at, batch] of batches.entries()) {
-    members.push(membersByPart(byBatch[at], count, batch.load().used));
+    members.push(membersByPart(sharedIds(byBatch[at]), count, batch.load().used));
     for (const [part, rows] of members[at]) sizes[part] += rows.length;
     await letOthersRun();
   }

@@ -3,6 +3,7 @@
 import type { Cluster } from '../result.js';
 import { centerOf } from '../space/geometry.js';
 import type { Space } from '../space/space.js';
+import { type RowIds, sameIds } from '../table/row-ids.js';
 import { evaluate, type FitSettings, fitKmeans } from './kmeans.js';
 import { labeller, outerClusters } from './labelling.js';
 import { type Part, Parts, type Splittable } from './parts.js';
@@ -16,11 +17,12 @@ async function inEachCluster(
   find: (part: Part) => Promise<Cluster[]>,
 ): Promise<void> {
   const label = labeller(space, [outerClusters(clusters)]);
-  const byBatch: Uint32Array[] = [];
+  const table = sameIds(clusters.length);
+  const byBatch: RowIds[] = [];
   for (const batch of rows.batches) {
     const { values, used, sourceRows } = batch.load();
     const { buffer, byteOffset, length } = (await label(values, undefined, used, sourceRows)).clusters;
-    byBatch.push(new Uint32Array(buffer, byteOffset, length));
+    byBatch.push({ ids: new Uint32Array(buffer, byteOffset, length), table });
   }
   const parts = await Parts.open(rows, { count: clusters.length, byBatch }, space.context);
   await parts.each('subclusters', async (part) => {

@@ -3,6 +3,7 @@ import type { ScaleMode } from '../options.js';
 import type { Recipe, RowCounts } from '../result.js';
 import type { Field, RecordBatch } from '../table/column.js';
 import type { PointBatch } from '../table/points.js';
+import type { RowIds } from '../table/row-ids.js';
 import type { SummaryPlan } from './plan/summaries.js';
 
 /** A path (file, folder, glob, `-`, `s3://`), several paths, positions in arrays, or an Arrow table. */
@@ -39,7 +40,7 @@ export interface Dataset {
    * With `needs.by`: the keys in order, each group's row counts, and per batch each row's index into `keys`, which
    * means nothing in a row that is not used.
    */
-  groups?: { keys: string[]; rows: RowCounts[]; indexes: Uint32Array[] };
+  groups?: { keys: string[]; rows: RowCounts[]; indexes: RowIds[] };
   /** With `needs.records`: the kept columns, and the used rows in input order. `groups` is set with `needs.by`. */
   records?: { fields: Field[]; batches(): AsyncIterable<RecordBatch> };
   /** With `--summarize`: what each batch's `summarized` holds. */

@@ -5,12 +5,13 @@ import { DataError } from '../errors.js';
 import type { InputOptions } from '../options.js';
 import { releaseWorkers, runningWorkers } from '../parts/pool.js';
 import type { Column } from '../table/column.js';
+import type { RowIds } from '../table/row-ids.js';
 import type { Dataset, Input, Needs } from './dataset.js';
 import { guessesTypes } from './open-table.js';
 import { memoryAllowance, Passes, READ_AHEAD_BYTES } from './passes.js';
 import type { PlannedTable } from './plan/make-plan.js';
 import { RecordLayout } from './plan/record-layout.js';
-import { Groups } from './rows/groups.js';
+import { type GroupIndexes, Groups } from './rows/groups.js';
 import type { HeldBatch } from './rows/held.js';
 import { PointStore } from './rows/point-store.js';
 import { recordsOf } from './rows/records.js';
@@ -80,7 +81,7 @@ function recordsFrom(
   passes: Passes,
   loaded: Loaded,
   layout: RecordLayout,
-  indexesOf?: (ids: Uint32Array) => Uint32Array,
+  indexesOf?: GroupIndexes,
 ): Dataset['records'] {
   const { kept, groups, sample } = loaded;
   const expected = passes.counter.tally.rows.used;
@@ -89,9 +90,9 @@ function recordsFrom(
     async *batches() {
       let count = 0;
       const checked = kept ?? passes.quiet(passes.plan(layout), READ_AHEAD_BYTES, groups);
-      for await (const batch of recordsOf(checked, layout.fields, passes.kernel, sample)) {
+      for await (const batch of recordsOf(checked, layout.fields, passes.kernel, sample, indexesOf)) {
         count += batch.count;
-        yield { ...batch, groups: batch.groups && indexesOf?.(batch.groups) };
+        yield batch;
       }
       if (count !== expected)
         throw new DataError(`${passes.input.name} changed while it was being read. Run the command again.`);
@@ -114,7 +115,7 @@ async function load(passes: Passes, needs: Needs): Promise<Dataset> {
   if (failure) throw failure;
   counter.warn(plan);
 
-  if (sample) groups?.keepOnly(batches.map(({ groupIds }) => groupIds as Uint32Array));
+  if (sample) groups?.keepOnly(batches.map(({ groupIds }) => groupIds as RowIds));
   const ordered = groups?.inOrder();
   return {
     ...passes.describe(planned),
@@ -124,7 +125,7 @@ async function load(passes: Passes, needs: Needs): Promise<Dataset> {
     groups: ordered && {
       keys: ordered.keys,
       rows: ordered.rows,
-      indexes: batches.map(({ groupIds }) => ordered.indexesOf(groupIds as Uint32Array)),
+      indexes: batches.map(({ groupIds }) => ordered.indexesOf(groupIds as RowIds)),
     },
     records: layout && recordsFrom(passes, loaded, layout, ordered?.indexesOf),
     summary: plan.summary,

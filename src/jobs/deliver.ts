@@ -1,8 +1,10 @@
 // Everything that a job writes: checked before any work, written after it.
+
 import type { RunContext } from '../context.js';
 import { checkOutputs } from '../files/target.js';
 import { type GroupClusters, type Labeller, labeller, labelRules } from '../fit/labelling.js';
 import type { Dataset, Input } from '../input/dataset.js';
+import { sharedIds } from '../input/rows/groups.js';
 import { fileOutputs, writeFiles } from '../output/files.js';
 import type { LabelledRows } from '../output/labels/rows.js';
 import type { Subject } from '../report/subject.js';
@@ -136,7 +138,7 @@ async function rowLabels({ batches, rows, groups }: Dataset, label: Labeller): P
   const result: RowLabels = { labels: new Int32Array(rows.read).fill(-1) };
   for (const [at, batch] of batches.entries()) {
     const { values, used, sourceRows } = batch.load();
-    const { clusters, subclusters } = await label(values, groups?.indexes[at], used, sourceRows);
+    const { clusters, subclusters } = await label(values, groups && sharedIds(groups.indexes[at]), used, sourceRows);
     const sourceRowOf = sourceRowAt(sourceRows);
     const place = (from: ArrayLike<number>, into: Int32Array): void => {
       for (let row = 0; row < batch.length; row++) if (!used || used[row]) into[sourceRowOf(row) - 1] = from[row];

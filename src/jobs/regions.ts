@@ -1,8 +1,10 @@
 // `--regions`: hands the labelled positions to the writer of polygons.
+
 import type { RunContext } from '../context.js';
 import { UsageError } from '../errors.js';
 import { type GroupClusters, labeller } from '../fit/labelling.js';
 import type { Dataset } from '../input/dataset.js';
+import { sharedIds } from '../input/rows/groups.js';
 import type { Clustering } from '../output/centers.js';
 import type { Recipe } from '../result.js';
 import type { Space } from '../space/space.js';
@@ -34,7 +36,8 @@ async function* labelledPoints({ dataset: { batches, groups }, clustersOf, space
   const label = labeller(space, clustersOf);
   for (const [at, batch] of batches.entries()) {
     const { values, used, sourceRows } = batch.load();
-    yield { values, groups: groups?.indexes[at], ...(await label(values, groups?.indexes[at], used, sourceRows)) };
+    const indexes = groups && sharedIds(groups.indexes[at]);
+    yield { values, groups: indexes, ...(await label(values, indexes, used, sourceRows)) };
   }
 }
 

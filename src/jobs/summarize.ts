@@ -1,8 +1,10 @@
 // `--summarize`: statistics of other columns over each cluster's rows.
+
 import { DataError } from '../errors.js';
 import { type GroupClusters, labelRules } from '../fit/labelling.js';
 import type { Dataset } from '../input/dataset.js';
 import type { Formula, SummaryPlan } from '../input/plan/summaries.js';
+import { sharedIds } from '../input/rows/groups.js';
 import type { Cluster } from '../result.js';
 import type { Space } from '../space/space.js';
 import { timeText } from '../table/cells.js';
@@ -25,7 +27,7 @@ function filledIn(formula: Formula, columns: readonly Float64Array[]): JobFormul
 function* partsOf({ formulas }: SummaryPlan, { batches, groups }: Dataset, rules: LabelRules): Iterable<WriterJob> {
   for (const [at, batch] of batches.entries()) {
     const { values: points, used, sourceRows, summarized = [] } = batch.load();
-    const rows = { points, used, sourceRows, groups: groups?.indexes[at] };
+    const rows = { points, used, sourceRows, groups: groups && sharedIds(groups.indexes[at]) };
     const step = Math.ceil(PART_VALUES / (points.length + summarized.length) / 1024) * 1024;
     for (let start = 0; start < batch.length; start += step) {
       const end = Math.min(batch.length, start + step);

@@ -8,6 +8,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { loadNativeKernel } from '../../src/engine/native.js';
 import { DataError, InterruptedError } from '../../src/errors.js';
 import { loadDataset } from '../../src/input/load.js';
+import { sharedIds } from '../../src/input/rows/groups.js';
 import { Job } from '../../src/parts/job.js';
 import { runningWorkers } from '../../src/parts/pool.js';
 import { task } from '../../src/read/decode.task.js';
@@ -57,7 +58,12 @@ async function loaded(input, threads) {
   const batches = dataset.batches.map((batch) => batch.load());
   await dataset.close();
   const [lats, used, groups] = [batches.map(({ values }) => values[0]), batches.map((one) => one.used), dataset.groups];
-  return { rows: dataset.rows, keys: groups.keys, cells: [lats, used, groups.indexes].join(), said: context.warnings };
+  return {
+    rows: dataset.rows,
+    keys: groups.keys,
+    cells: [lats, used, groups.indexes.map(sharedIds)].join(),
+    said: context.warnings,
+  };
 }
 
 test.each(Object.keys(INPUTS))('%s gives the same rows, groups and places on one thread and on three', async (name) => {

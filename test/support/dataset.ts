@@ -15,7 +15,7 @@ function usedRowsOf({ batches, groups }) {
         place: placeOf(sourceRows, row),
         point: values.map((column) => column[row]),
         weight: weights?.[row],
-        key: groups?.keys[groups.indexes[index][row]],
+        key: groups?.keys[groups.indexes[index].table[groups.indexes[index].ids[row]]],
       }));
   });
   return rows.sort((a, b) => a.place - b.place);

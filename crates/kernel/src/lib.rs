@@ -31,7 +31,7 @@ pub use rows::batch::{Batch, SourceRows};
 pub use rows::curve::curve_order;
 pub use rows::input_order::input_order;
 pub use rows::screen::Screening;
-pub use rows::split::SplitRows;
+pub use rows::split::{PartIds, SplitRows};
 pub use shard::Shard;
 pub use simd::{Level, prefetch};
 pub use sums::column::ColumnTotals;

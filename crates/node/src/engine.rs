@@ -2,9 +2,9 @@
 use crate::failure::guarded;
 use crate::memory::{ArrayBatch, HeldShard};
 use crate::pool::Pool;
-use crate::split::{PartSizes, Parts, Split};
+use crate::split::{PartSizes, Parts, RowIds, Split};
 use geocluster_kernel::{Level, Shard, compute_all};
-use napi::bindgen_prelude::{AsyncTask, Env, Error, Float64Array, Result, Task, Uint32Array};
+use napi::bindgen_prelude::{AsyncTask, Env, Error, Float64Array, Result, Task};
 use napi_derive::napi;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -58,12 +58,12 @@ impl Engine {
 
     /// The used rows in each of `count` parts. Like `split`, it is for an engine that has run no pass.
     #[napi]
-    pub fn part_sizes(&self, part_of_row: Vec<Uint32Array>, count: u32) -> Result<AsyncTask<PartSizes>> {
+    pub fn part_sizes(&self, part_of_row: Vec<RowIds>, count: u32) -> Result<AsyncTask<PartSizes>> {
         Ok(AsyncTask::new(PartSizes(Parts { shared: self.shared()?, part_of_row, wanted: 0..count as usize })))
     }
 
     #[napi]
-    pub fn split(&self, part_of_row: Vec<Uint32Array>, first: u32, end: u32) -> Result<AsyncTask<Split>> {
+    pub fn split(&self, part_of_row: Vec<RowIds>, first: u32, end: u32) -> Result<AsyncTask<Split>> {
         Ok(AsyncTask::new(Split(Parts { shared: self.shared()?, part_of_row, wanted: first as usize..end as usize })))
     }
 

@@ -6,9 +6,6 @@ mod engine;
 mod failure;
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-mod huge_pages;
-#[cfg(target_os = "linux")]
-#[allow(unsafe_code)]
 mod mapped_write;
 #[allow(unsafe_code)]
 mod memory;
@@ -22,6 +19,11 @@ use failure::guarded;
 use geocluster_kernel::{Level, OneThread};
 use napi::bindgen_prelude::{Float64Array, Result};
 use napi_derive::napi;
+
+/// It keeps freed memory for the next part, and on Linux asks for huge pages. With the system's allocator, sorting and
+/// writing spend more time on fresh pages than on rows.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The name of the wanted level if the CPU has it, or of the best one.
 #[napi]

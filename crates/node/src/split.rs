@@ -1,22 +1,28 @@
 //! Copying rows out part by part, on an engine's threads.
 use crate::engine::Shared;
 use crate::failure::guarded;
-use geocluster_kernel::SplitRows;
+use geocluster_kernel::{PartIds, SplitRows};
 use napi::bindgen_prelude::{BigInt64Array, Env, Float64Array, Result, Task, Uint32Array};
 use napi_derive::napi;
 use std::ops::Range;
 use std::sync::Arc;
 
+#[napi(object, object_to_js = false)]
+pub struct RowIds {
+    pub ids: Uint32Array,
+    pub table: Uint32Array,
+}
+
 pub struct Parts {
     pub shared: Arc<Shared>,
-    /// A list for each batch.
-    pub part_of_row: Vec<Uint32Array>,
+    /// One for each batch.
+    pub part_of_row: Vec<RowIds>,
     pub wanted: Range<usize>,
 }
 
 impl Parts {
-    fn lists(&self) -> Vec<&[u32]> {
-        self.part_of_row.iter().map(|parts| &parts[..]).collect()
+    fn lists(&self) -> Vec<PartIds<'_>> {
+        self.part_of_row.iter().map(|RowIds { ids, table }| PartIds { ids, table }).collect()
     }
 }
 

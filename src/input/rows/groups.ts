@@ -6,6 +6,7 @@ import { readAs } from '../../read/values/read-as.js';
 import type { RowCounts } from '../../result.js';
 import { timeText } from '../../table/cells.js';
 import type { Column, TextColumn } from '../../table/column.js';
+import type { RowIds } from '../../table/row-ids.js';
 import { formatCount, quote } from '../../text/wording.js';
 import { DAY_MS } from '../expression/functions.js';
 import type { GroupPlan } from '../plan/plan.js';
@@ -98,35 +99,36 @@ export function countGroups({ keys, ids }: Pick<BatchGroups, 'keys' | 'ids'>, st
   };
 }
 
-/** `ids` through `table` into `target`, unless that would change nothing. */
-function renumbered(ids: Uint32Array, table: Uint32Array, target = (): Uint32Array => ids): Uint32Array {
-  if (table.every((to, from) => to === from)) return ids;
-  return renumber(ids, table, target());
+/** Each row's shared id. */
+export function sharedIds({ ids, table }: RowIds): Uint32Array {
+  return table.every((to, from) => to === from) ? ids : renumber(ids, table, new Uint32Array(ids.length));
 }
+
+export type GroupIndexes = (ids: RowIds) => RowIds;
 
 /** The groups of all the batches. */
 export class Groups extends Keys {
   private readonly counts: RowCounts[] = [];
 
   /** Returns each row's id among all the groups. With `counted`, the batch's rows add to their groups' counts. */
-  add(batch: BatchGroups, plan: GroupPlan, counted: boolean): Uint32Array {
-    const ids = Uint32Array.from(batch.keys, (key) => this.idOf(key, plan));
-    for (const [own, id] of ids.entries()) {
+  add(batch: BatchGroups, plan: GroupPlan, counted: boolean): RowIds {
+    const table = Uint32Array.from(batch.keys, (key) => this.idOf(key, plan));
+    for (const [own, id] of table.entries()) {
       this.counts[id] ??= noRows();
       if (counted)
         for (const count of ['read', 'used', 'rejected'] as const) this.counts[id][count] += batch[count][own];
     }
-    return renumbered(batch.ids, ids);
+    return { ids: batch.ids, table };
   }
 
   /** After a sample has been drawn: these are the ids of all the rows that are still used. */
-  keepOnly(batches: Uint32Array[]): void {
+  keepOnly(batches: RowIds[]): void {
     for (const counts of this.counts) counts.used = 0;
-    for (const ids of batches) for (const id of ids) this.counts[id].used++;
+    for (const { ids, table } of batches) for (const id of ids) this.counts[table[id]].used++;
   }
 
   /** The groups that have used rows, in key order, and what turns ids into indexes of those. */
-  inOrder(): { keys: string[]; rows: RowCounts[]; indexesOf(ids: Uint32Array): Uint32Array } {
+  inOrder(): { keys: string[]; rows: RowCounts[]; indexesOf: GroupIndexes } {
     const { keys, counts } = this;
     const order = keys.map((_, id) => id).filter((id) => counts[id].used > 0);
     const areNumbers = order.every((id) => Number.isFinite(Number(keys[id])));
@@ -136,7 +138,7 @@ export class Groups extends Keys {
     return {
       keys: order.map((id) => keys[id]),
       rows: order.map((id) => ({ ...counts[id], filtered: counts[id].read - counts[id].used - counts[id].rejected })),
-      indexesOf: (ids) => renumbered(ids, indexById, () => new Uint32Array(ids.length)),
+      indexesOf: ({ ids, table }) => ({ ids, table: table.map((id) => indexById[id]) }),
     };
   }
 }

@@ -4,6 +4,7 @@ import type { Kernel } from '../../engine/kernel.js';
 import type { RowBatch } from '../../read/reader.js';
 import { takeValues } from '../../table/cells.js';
 import type { FilePlace, PointBatch, PointColumns } from '../../table/points.js';
+import type { RowIds } from '../../table/row-ids.js';
 import { takeIds } from '../../table/selection.js';
 import { takeSourceRows } from '../../table/source-rows.js';
 import { type Plan, pointValues } from '../plan/plan.js';
@@ -12,10 +13,10 @@ import { pointsOf, valuesOf } from './status.js';
 import { summarizedValues } from './summarized.js';
 
 export interface HeldBatch extends PointBatch {
-  groupIds?: Uint32Array;
+  groupIds?: RowIds;
 }
 
-export function inMemory(length: number, columns: PointColumns, groupIds?: Uint32Array): HeldBatch {
+export function inMemory(length: number, columns: PointColumns, groupIds?: RowIds): HeldBatch {
   return { length, mapped: false, load: () => columns, groupIds };
 }
 
@@ -69,7 +70,8 @@ export function takeHeld(batch: HeldBatch, rows: Uint32Array): HeldBatch {
   const columns = batch.load();
   const summarized = columns.summarized?.map((column) => takeValues(column, rows));
   const taken = { ...takePoints(columns, rows).load(), summarized };
-  return inMemory(rows.length, taken, batch.groupIds && takeIds(batch.groupIds, rows));
+  const { groupIds } = batch;
+  return inMemory(rows.length, taken, groupIds && { ...groupIds, ids: takeIds(groupIds.ids, rows) });
 }
 
 export function heldBytes(batch: HeldBatch): number {

@@ -2,6 +2,7 @@
 import type { Kernel } from '../../engine/kernel.js';
 import type { Column, Field, RecordBatch } from '../../table/column.js';
 import { compacted } from '../../table/selection.js';
+import { type GroupIndexes, sharedIds } from './groups.js';
 import type { Sample } from './sample.js';
 import type { CheckedBatch } from './scan.js';
 import { countUsed } from './status.js';
@@ -19,8 +20,13 @@ function nullColumn({ type }: Field, length: number): Column {
 }
 
 /** Starts to order the rows, and gives the function that makes the batch. Its columns are read only then. */
-function startRecords(checked: CheckedBatch, fields: readonly Field[], kernel: Kernel): () => Promise<RecordBatch> {
-  const { batch, plan, points, weights, groupIds: groups, used, usedCount: count } = checked;
+function startRecords(
+  checked: CheckedBatch,
+  fields: readonly Field[],
+  kernel: Kernel,
+  indexesOf?: GroupIndexes,
+): () => Promise<RecordBatch> {
+  const { batch, plan, points, weights, groupIds, used, usedCount: count } = checked;
   const { length } = batch;
   const sourceRows = checked.sourceRows();
   const ordering = typeof sourceRows === 'number' ? undefined : kernel.inputOrder(sourceRows, used);
@@ -30,6 +36,7 @@ function startRecords(checked: CheckedBatch, fields: readonly Field[], kernel: K
     const columns = (plan.records ?? []).map((request, place) =>
       request === null ? nullColumn(fields[place], length) : batch.column(request),
     );
+    const groups = groupIds && indexesOf && sharedIds(indexesOf(groupIds));
     const records = { length, count, sourceRows, columns, points, weights, groups, used, order: await ordering };
     const isMapped = batch.mapped && kernel.backend === 'native';
     return count < length * SPARSE && !isMapped ? compacted(records) : records;
@@ -42,13 +49,14 @@ export async function* recordsOf(
   fields: readonly Field[],
   kernel: Kernel,
   sample?: Sample,
+  indexesOf?: GroupIndexes,
 ): AsyncIterable<RecordBatch> {
   const started: (() => Promise<RecordBatch>)[] = [];
   for await (const whole of inWholeRuns(batches)) {
     const used = sample?.winners(whole.sourceRows(), whole.batch.length, whole.used);
     const checked = used ? { ...whole, used, usedCount: countUsed(used) } : whole;
     if (checked.usedCount === 0) continue;
-    started.push(startRecords(checked, fields, kernel));
+    started.push(startRecords(checked, fields, kernel, indexesOf));
     const ahead = checked.batch.sourceRows && kernel.backend === 'native' ? ORDERED_AHEAD : 0;
     for (const finish of started.splice(0, Math.max(0, started.length - ahead))) yield await finish();
   }

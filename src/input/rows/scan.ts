@@ -4,6 +4,7 @@ import type { RunContext } from '../../context.js';
 import type { Kernel } from '../../engine/kernel.js';
 import { throwIfInterrupted } from '../../errors.js';
 import type { SourceRows } from '../../table/column.js';
+import type { RowIds } from '../../table/row-ids.js';
 import { shiftSourceRows } from '../../table/source-rows.js';
 import type { InputTable } from '../open-table.js';
 import type { PlannedTable } from '../plan/make-plan.js';
@@ -17,7 +18,7 @@ import { type TableBatch, TableParts } from './table-parts.js';
 export interface CheckedBatch extends Omit<TableBatch, 'check'>, Omit<BatchCheck, 'groups'> {
   /** A call, since a converted file that follows another has all its places shifted. */
   sourceRows(): SourceRows;
-  groupIds?: Uint32Array;
+  groupIds?: RowIds;
 }
 
 export interface ScanSettings extends Pick<CheckSettings, 'rejects'> {

@@ -6,11 +6,13 @@ import { openArrow } from '../../read/arrow/open.js';
 import { fileSource } from '../../read/sources/local.js';
 import type { ArrowColumn, NumberColumn, RecordBatch } from '../../table/column.js';
 import { layoutMetadata, SOURCE_ROW } from '../../table/layout.js';
+import { sharedTable } from '../../table/row-ids.js';
 import { arrowFiles, type WrittenField } from '../../write/arrow-file.js';
 import { PartFile } from '../../write/part-file.js';
 import { writeSortedRuns } from '../../write/sorted-runs.js';
 import { withWriter } from '../../write/with-writer.js';
 import type { OpenInput } from '../open-input.js';
+import { sharedIds } from './groups.js';
 import type { HeldBatch } from './held.js';
 import { countUsed } from './status.js';
 
@@ -20,7 +22,8 @@ const RUN = { rows: 1 << 21, bytes: 64 << 20 };
 /** Empties `batches` as it goes, so that a batch's memory is free once its run is written. */
 function* recordsIn(batches: HeldBatch[]): Iterable<RecordBatch> {
   for (let batch = batches.shift(); batch; batch = batches.shift()) {
-    const { length, groupIds: groups } = batch;
+    const { length, groupIds } = batch;
+    const groups = groupIds && sharedIds(groupIds);
     const { values: points, weights, loads, used, sourceRows, summarized = [] } = batch.load();
     const columns = [...points, ...summarized, weights, loads]
       .filter((own) => own !== undefined)
@@ -41,6 +44,7 @@ export async function spill(
 ): Promise<HeldBatch[]> {
   const { values, weights, loads, summarized = [] } = batches[0].load();
   const [width, weighted, grouped] = [values.length, weights !== undefined, batches[0].groupIds !== undefined];
+  const table = sharedTable(batches.flatMap(({ groupIds }) => groupIds ?? []));
   const unweighted = width + summarized.length;
   const loaded = loads !== undefined;
   const names = Array.from({ length: unweighted + Number(weighted) + Number(loaded) }, (_, index) => `value_${index}`);
@@ -81,7 +85,7 @@ export async function spill(
         sourceRows: batch.sourceRows as BigInt64Array,
       };
     };
-    const groupIds = grouped ? (batch.column(names.length) as ArrowColumn).data.values : undefined;
+    const groupIds = grouped ? { ids: (batch.column(names.length) as ArrowColumn).data.values, table } : undefined;
     mapped.push({ length: batch.length, mapped: true, load, groupIds });
   }
   return mapped;

@@ -3,7 +3,9 @@
 
 import type { TableReader } from '../../read/reader.js';
 import { concatColumns } from '../../table/cells.js';
+import { sharedTable } from '../../table/row-ids.js';
 import { extentOf } from '../../table/source-rows.js';
+import { sharedIds } from './groups.js';
 import type { CheckedBatch } from './scan.js';
 
 type TypedArray = Float64Array | BigInt64Array | Uint32Array | Uint8Array;
@@ -41,13 +43,14 @@ function joinRun(parts: CheckedBatch[]): CheckedBatch {
   const joined = <Values extends TypedArray>(of: (part: CheckedBatch) => Values | undefined): Values =>
     joinArrays(parts.map(of) as Values[]);
   const used = joined((part) => part.used ?? new Uint8Array(part.batch.length).fill(1));
+  const groupIds = parts.flatMap(({ groupIds }) => groupIds ?? []);
   const column = (request: number) => concatColumns(parts.map(({ batch }) => batch.column(request)));
   return {
     ...first,
     batch: { length: used.length, mapped: false, column, locate: (row) => row + 1 },
     points: first.points.map((_, index) => joined(({ points }) => points[index])),
     weights: first.weights && joined(({ weights }) => weights),
-    groupIds: first.groupIds && joined(({ groupIds }) => groupIds),
+    groupIds: first.groupIds && { ids: joinArrays(groupIds.map(sharedIds)), table: sharedTable(groupIds) },
     used,
     usedCount: parts.reduce((sum, { usedCount }) => sum + usedCount, 0),
     sourceRows: () => joined((part) => part.sourceRows() as BigInt64Array),

@@ -220,8 +220,8 @@ impl Annealing<'_> {
                 let (loss, id) =
                     removals.fold((swaps.losses[spare], spare), |best, own| if own.0 < best.0 { own } else { best });
                 // About minus the logarithm of a uniform number, from roots alone.
-                let luck = 4.0 * (1.0 / random.share().sqrt().sqrt() - 1.0);
-                if loss - saved < temperature * luck - 1e-12 * (loss + saved) {
+                let exponential = 4.0 * (1.0 / random.share().sqrt().sqrt() - 1.0);
+                if loss - saved < temperature * exponential - 1e-12 * (loss + saved) {
                     swaps.move_center(id, point);
                     (is_chosen[chosen[id - first]], is_chosen[at], chosen[id - first]) = (false, true, at);
                     (spare, moved) = (cheapest(&swaps.losses), true);

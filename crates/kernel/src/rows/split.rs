@@ -15,11 +15,19 @@ pub struct SplitRows {
     pub source_rows: Vec<i64>,
 }
 
+/// Which part each row of a batch is in. Batches are numbered on different threads, so each has a table from its own
+/// ids to the parts. An id past the table is in no part.
+#[derive(Clone, Copy)]
+pub struct PartIds<'a> {
+    pub ids: &'a [u32],
+    pub table: &'a [u32],
+}
+
 /// Some units, and which part each of their rows is in.
 struct Task<'t> {
     units: &'t [Unit],
     batches: &'t [Batch<'t>],
-    part_of_row: &'t [&'t [u32]],
+    part_of_row: &'t [PartIds<'t>],
     parts: &'t Range<usize>,
 }
 
@@ -28,10 +36,10 @@ impl Task<'_> {
     fn for_each_unit(&self, mut visit: impl FnMut(&Batch, usize, &[(u32, u32)])) {
         let mut wanted = Vec::new();
         for Unit { batch, rows } in self.units {
-            let (parts, batch, mut count) = (&self.part_of_row[*batch][rows.clone()], &self.batches[*batch], 0);
+            let (PartIds { ids, table }, batch, mut count) = (self.part_of_row[*batch], &self.batches[*batch], 0);
             wanted.resize(rows.len(), (0, 0));
-            for (offset, part) in parts.iter().enumerate() {
-                let part = part.wrapping_sub(self.parts.start as u32);
+            for (offset, &id) in ids[rows.clone()].iter().enumerate() {
+                let part = table.get(id as usize).unwrap_or(&u32::MAX).wrapping_sub(self.parts.start as u32);
                 wanted[count] = (offset as u32, part);
                 count += usize::from(((part as usize) < self.parts.len()) & batch.is_used(rows.start + offset));
             }
@@ -68,12 +76,12 @@ fn append<Value>(stretches: &mut [&mut [Value]], wanted: &[(u32, u32)], value: i
 impl Shard<'_> {
     fn split_tasks<'t>(
         &'t self,
-        part_of_row: &'t [&'t [u32]],
+        part_of_row: &'t [PartIds<'t>],
         parts: &'t Range<usize>,
         workers: &dyn Workers,
     ) -> Result<Vec<Task<'t>>> {
         let lengths = self.batches.iter().map(Batch::len);
-        ensure(lengths.clone().eq(part_of_row.iter().map(|parts| parts.len())), "parts for other rows")?;
+        ensure(lengths.clone().eq(part_of_row.iter().map(|parts| parts.ids.len())), "parts for other rows")?;
         let count = (lengths.sum::<usize>() / ROWS_PER_PLACE / parts.len().max(1)).clamp(1, 4 * workers.count());
         let runs = self.units.chunks(self.units.len().div_ceil(count).max(1));
         Ok(runs.map(|units| Task { units, batches: &self.batches, part_of_row, parts }).collect())
@@ -81,12 +89,17 @@ impl Shard<'_> {
 
     /// The used rows in each of `parts`. `part_of_row` has a list for each batch, so call this and `split` before any
     /// pass, which may reorder them.
-    pub fn part_sizes(&self, part_of_row: &[&[u32]], parts: Range<usize>, workers: &dyn Workers) -> Result<Vec<usize>> {
+    pub fn part_sizes(
+        &self,
+        part_of_row: &[PartIds],
+        parts: Range<usize>,
+        workers: &dyn Workers,
+    ) -> Result<Vec<usize>> {
         let sizes = map(workers, self.split_tasks(part_of_row, &parts, workers)?.iter(), Task::sizes)?;
         Ok((0..parts.len()).map(|part| sizes.iter().map(|sizes| sizes[part]).sum()).collect())
     }
 
-    pub fn split(&self, part_of_row: &[&[u32]], parts: Range<usize>, workers: &dyn Workers) -> Result<SplitRows> {
+    pub fn split(&self, part_of_row: &[PartIds], parts: Range<usize>, workers: &dyn Workers) -> Result<SplitRows> {
         let tasks = self.split_tasks(part_of_row, &parts, workers)?;
         let by_task = map(workers, tasks.iter(), Task::sizes)?;
         let (total, weighted) =
