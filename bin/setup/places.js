@@ -10,9 +10,9 @@ import { unlessCurrent } from './stamps.js';
 /** @typedef {{ zip: string, latitude: number, longitude: number, city: string, state: string }} Zip */
 
 const TARGET = 'dist/data/places.bin';
-const FORMAT = 2;
-/** An offset for every place would add 0.4 MB to the tarball. */
-const LINES_PER_OFFSET = 16;
+const FORMAT = 3;
+/** Places are in blocks, since an offset for each would add 0.4 MB to the tarball. */
+const BLOCK = 16;
 /** GeoNames' codes for a part of a town, and for historical, abandoned and destroyed places. */
 const NOT_TOWNS = new Set(['PPLX', 'PPLH', 'PPLCH', 'PPLQ', 'PPLW']);
 /** Countries to GeoNames, states to the US Postal Service. */
@@ -120,17 +120,22 @@ function inTreeOrder(places, axis = 0) {
   return inTreeOrder(places.slice(0, middle), next).concat(places[middle], inTreeOrder(places.slice(middle + 1), next));
 }
 
-/** Layout, in 32-bit words: the format; the count; x, y, z; populations; offsets of lines; then "name TAB region" lines. */
+/**
+ * Layout, in 32-bit words: the format; the count; x, y, z; populations; each block's largest population; the offset of
+ * each block's lines, and of their end; then "name TAB region" lines.
+ */
 function pack() {
   const places = inTreeOrder(allPlaces());
   const texts = places.map(({ name, region, zip }) => Buffer.from(`${name}\t${region}${zip ? ` ${zip}` : ''}\n`));
   const offsets = [0];
   for (const text of texts) offsets.push(offsets[offsets.length - 1] + text.length);
+  const firsts = [...places.keys()].filter((at) => at % BLOCK === 0);
   const words = [
     Uint32Array.of(FORMAT, places.length),
     Float32Array.from(places.flatMap((place) => place.xyz)),
     Uint32Array.from(places, (place) => place.population),
-    Uint32Array.from(offsets.slice(0, -1).filter((_, at) => at % LINES_PER_OFFSET === 0)),
+    Uint32Array.from(firsts, (at) => Math.max(...places.slice(at, at + BLOCK).map((place) => place.population))),
+    Uint32Array.from([...firsts, places.length], (at) => offsets[at]),
   ];
   mkdirSync(dirname(join(ROOT, TARGET)), { recursive: true });
   writeFileSync(join(ROOT, TARGET), Buffer.concat([...words.map((array) => Buffer.from(array.buffer)), ...texts]));

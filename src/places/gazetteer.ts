@@ -1,5 +1,5 @@
 // The world's towns (GeoNames) and US ZIP codes, as bin/setup/places.js packs them.
-import { readFileSync } from 'node:fs';
+import { openSync, readSync } from 'node:fs';
 import { DataError } from '../errors.js';
 import { packagePath } from '../package-path.js';
 import { EARTH_RADIUS_KM } from './sphere.js';
@@ -18,29 +18,42 @@ interface Gazetteer {
   count: number;
   xyz: Float32Array;
   populations: Uint32Array;
-  offsets: Uint32Array;
-  texts: Buffer;
+  /** The largest population in each block of places. */
+  blockPopulations: Uint32Array;
+  linesOf(block: number): string[];
 }
 
-const FORMAT = 2;
-const LINES_PER_OFFSET = 16;
+const FORMAT = 3;
+const BLOCK_BITS = 4;
 const DEGREES = 180 / Math.PI;
 
 let loaded: Gazetteer | undefined;
 
+function readAt(file: number, position: number, length: number): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  if (readSync(file, bytes, 0, length, position) < length) throw new RangeError('The gazetteer is cut short.');
+  return bytes;
+}
+
+/** The names are half of the file and a run needs few, so it stays open and they are read as they are wanted. */
 function read(): Gazetteer {
   const path = packagePath('dist', 'data', 'places.bin');
   try {
-    const bytes = readFileSync(path);
-    if (bytes.readUint32LE(0) !== FORMAT) throw new RangeError('another format');
-    const count = bytes.readUint32LE(4);
-    const offsetCount = Math.ceil(count / LINES_PER_OFFSET);
+    const file = openSync(path, 'r');
+    const [format, count] = new Uint32Array(readAt(file, 0, 8).buffer);
+    if (format !== FORMAT) throw new RangeError('another format');
+    const blocks = Math.ceil(count / 2 ** BLOCK_BITS);
+    const { buffer } = readAt(file, 8, 16 * count + 8 * blocks + 4);
+    const offsets = new Uint32Array(buffer, 16 * count + 4 * blocks);
     return {
       count,
-      xyz: new Float32Array(bytes.buffer, bytes.byteOffset + 8, 3 * count),
-      populations: new Uint32Array(bytes.buffer, bytes.byteOffset + 8 + 12 * count, count),
-      offsets: new Uint32Array(bytes.buffer, bytes.byteOffset + 8 + 16 * count, offsetCount),
-      texts: bytes.subarray(8 + 16 * count + 4 * offsetCount),
+      xyz: new Float32Array(buffer, 0, 3 * count),
+      populations: new Uint32Array(buffer, 12 * count, count),
+      blockPopulations: new Uint32Array(buffer, 16 * count, blocks),
+      linesOf: (block) =>
+        readAt(file, 8 + buffer.byteLength + offsets[block], offsets[block + 1] - offsets[block])
+          .toString()
+          .split('\n'),
     };
   } catch (cause) {
     throw new DataError(`The gazetteer ${path} cannot be read. Install geocluster again, or run npm run build.`, {
@@ -59,10 +72,8 @@ function positionAt(xyz: Float32Array, index: number): [lat: number, lon: number
   return [Math.atan2(z, Math.sqrt(x * x + y * y)) * DEGREES, Math.atan2(y, x) * DEGREES];
 }
 
-function townAt({ xyz, populations, offsets, texts }: Gazetteer, index: number): Town {
-  const block = Math.floor(index / LINES_PER_OFFSET);
-  const lines = texts.toString('utf8', offsets[block], offsets[block + 1]).split('\n');
-  const [name, region] = lines[index % LINES_PER_OFFSET].split('\t');
+function townAt({ xyz, populations, linesOf }: Gazetteer, index: number): Town {
+  const [name, region] = linesOf(index >> BLOCK_BITS)[index % 2 ** BLOCK_BITS].split('\t');
   const [lat, lon] = positionAt(xyz, index);
   return { name, region, lat, lon, population: populations[index] };
 }
@@ -115,17 +126,6 @@ export const nearestTown = (lat: number, lon: number): Town =>
     () => 0,
   );
 
-const BLOCK_BITS = 4;
-let blockPopulations: Uint32Array | undefined;
-
-function largestInBlocks({ populations, count }: Gazetteer): Uint32Array {
-  const largest = new Uint32Array((count >> BLOCK_BITS) + 1);
-  for (let at = 0; at < count; at++) {
-    if (populations[at] > largest[at >> BLOCK_BITS]) largest[at >> BLOCK_BITS] = populations[at];
-  }
-  return largest;
-}
-
 /** Beyond about this many people, more do not make a town better known. */
 const KNOWN_TO_ALL = 3e6;
 
@@ -134,8 +134,7 @@ const KNOWN_TO_ALL = 3e6;
  * Half the radius away it needs 4 times the people, at the radius 37 times, and at twice the radius 2,000.
  */
 export function bestKnownTown(lat: number, lon: number, radiusKm: number): Town {
-  blockPopulations ??= largestInBlocks(gazetteer());
-  const blocks = blockPopulations;
+  const blocks = gazetteer().blockPopulations;
   const scale = (EARTH_RADIUS_KM / radiusKm) ** 2;
   const cost: Cost = (squared, population) => {
     const far = squared * scale;
@@ -145,7 +144,7 @@ export function bestKnownTown(lat: number, lon: number, radiusKm: number): Town 
   return cheapestTown(lat, lon, cost, (start, end) => {
     if (end - start > 4096) return Number.POSITIVE_INFINITY;
     let most = 0;
-    for (let block = start >> BLOCK_BITS; block <= end >> BLOCK_BITS; block++) most = Math.max(most, blocks[block]);
+    for (let block = start >> BLOCK_BITS; block << BLOCK_BITS < end; block++) most = Math.max(most, blocks[block]);
     return most;
   });
 }
