@@ -175,6 +175,36 @@ function radius() {
   );
 }
 
+/** Only PostGIS's clustering is timed, on Earth-centred points that it already holds. */
+function againstPostgis() {
+  const database = process.env.GEOCLUSTER_BENCH_POSTGIS;
+  if (!database) return say('SKIPPED PostGIS: set GEOCLUSTER_BENCH_POSTGIS to the address of a database that has it.');
+  const [input, km] = [join(REAL, 'dbpedia', 'points.csv'), 1000];
+  const commands = [
+    'create temporary table degrees (lat float8, lon float8)',
+    `\\copy degrees from '${input}' csv header`,
+    'create temporary table places as select ST_Transform(ST_PointZ(lon, lat, 0, 4326), 4978) as point from degrees',
+    `select json_build_object('k', count(distinct id), 'seconds', extract(epoch from clock_timestamp() - now()))
+       from (select ST_ClusterKMeans(point, 1, ${1000 * km}) over () as id from places) as clustered`,
+  ];
+  const peer = JSON.parse(output(['psql', database, '-qAtX', ...commands.flatMap((command) => ['-c', command])]));
+  const { k, whole } = plan(input, '--max-radius', km);
+  printTable(
+    `--max-radius ${km} km on DBpedia's places`,
+    ['', 'Seconds', 'Time', 'Clusters', 'Target'],
+    [
+      ['geocluster, whole command', figure(whole), '1x', k, ''],
+      [
+        'PostGIS',
+        figure(peer.seconds),
+        times(peer.seconds / whole),
+        peer.k,
+        verdict('20x', peer.seconds >= 20 * whole),
+      ],
+    ],
+  );
+}
+
 function manyRows() {
   const count = 1e7 * SCALE;
   const args = [converted(generated('world', count, 'csv')), '-k', 100];
@@ -201,5 +231,5 @@ function manyRows() {
 export function run() {
   manyRows();
   if (!existsSync(REAL)) return say(`SKIPPED the instances and real positions: put them at ${REAL} to run them.`);
-  for (const part of [balance, weber, medians, capacitated, radius]) part();
+  for (const part of [balance, weber, medians, capacitated, radius, againstPostgis]) part();
 }

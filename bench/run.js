@@ -22,10 +22,12 @@ const SUITES = [
   'spark',
   'libraries',
 ];
+const WHEN_NAMED = ['billion'];
 
 await whenRunDirectly(import.meta.url, async (names) => {
-  const unknown = names.find((name) => !SUITES.includes(name));
-  if (unknown) throw new SetupError(`There is no suite "${unknown}". Choose from ${SUITES.join(', ')}.`);
+  const known = [...SUITES, ...WHEN_NAMED];
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown) throw new SetupError(`There is no suite "${unknown}". Choose from ${known.join(', ')}.`);
   const chosen = names.length > 0 ? names : SUITES;
   if (
     ['commands', 'gis', 'regions', 'libraries'].some((name) => chosen.includes(name)) &&

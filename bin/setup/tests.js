@@ -6,7 +6,7 @@ import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { buildAll, buildCommand } from './all.js';
 import { runPackageProgram } from './dependencies.js';
-import { ROOT, run, say, whenRunDirectly } from './programs.js';
+import { ROOT, run, SetupError, say, whenRunDirectly } from './programs.js';
 
 const CARGO_TEST = ['test', '--manifest-path', 'crates/Cargo.toml', '--locked', '--quiet'];
 const FLAGS = ['--all', '--only-slow', '--require-wasm'];
@@ -17,17 +17,19 @@ function vitest(suite, args) {
   runPackageProgram('vitest', 'vitest', ['run', ...args, ...(args.length > 0 ? ['--passWithNoTests'] : [])]);
 }
 
-/** The addon's optimiser uses one core, so the tests compile meanwhile. Their run reports any fault in that. */
+/** The addon's optimiser uses one core, so the crates are tested meanwhile. A failure is run again, to show it. */
 async function buildAndTestCrates() {
-  const compiling = spawn('cargo', [...CARGO_TEST, '--no-run'], { cwd: ROOT, stdio: 'ignore' });
-  const compiled = once(compiling, 'exit').catch(() => {});
+  const testing = spawn('cargo', CARGO_TEST, { cwd: ROOT, stdio: 'ignore' });
+  const ended = once(testing, 'exit').catch(() => []);
   try {
     await buildCommand();
-    await compiled;
+    const [status] = await ended;
+    if (status === 0) return say('the Rust tests passed');
   } finally {
-    compiling.kill();
+    testing.kill();
   }
   run('cargo', CARGO_TEST);
+  throw new SetupError('The Rust tests failed once, and passed when run again.');
 }
 
 /** A suite whose Python environment could not be made says that it skipped. @param {string[]} flags */
