@@ -22,11 +22,10 @@ export const rowsIn = (slices: readonly Slice[]): number => slices.reduce((sum, 
 /** The used rows in order. Where the parts end depends on the batches and the limits alone, never on threads. */
 export async function* cutParts(
   batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>,
-  limitOf: (part: number) => PartLimit,
+  limit: PartLimit,
 ): AsyncGenerator<Slice[]> {
   let slices: Slice[] = [];
-  let parts = 0;
-  let left = limitOf(0);
+  let left = limit;
   for await (const batch of batches) {
     const size = rowBytes(batch);
     for (let skip = 0; skip < batch.count; ) {
@@ -37,7 +36,7 @@ export async function* cutParts(
       if (left.rows > 0 && left.bytes > 0) continue;
       yield slices;
       slices = [];
-      left = limitOf(++parts);
+      left = limit;
     }
   }
   if (slices.length > 0) yield slices;

@@ -20,10 +20,10 @@ const QUARTERS = [
   [true, false],
 ];
 /** About how many threads one run keeps busy, with those that parse the next. */
-const THREADS_PER_RUN = 12;
+const THREADS_PER_RUN = 16;
 
-/** Longer runs have tighter blocks, but their memory pays for itself only in a long input. */
-const runLimit = (run: number): PartLimit => ({ rows: 1 << 22, bytes: (run < 8 ? 128 : 192) << 20 });
+/** Longer runs have tighter blocks, but each one under way takes over twice its bytes of memory. */
+const RUN: PartLimit = { rows: 1 << 22, bytes: 128 << 20 };
 
 function arraysOf({ columns, groups, sourceRows }: RecordBatch): JobArray[] {
   const ids: JobArray[] = groups ? [{ layout: 'fixed', width: 4, values: groups }] : [];
@@ -50,7 +50,7 @@ async function sortRun(slices: Slice[], writer: Writer): Promise<Chunk<BodyFacts
 }
 
 export interface RunSettings {
-  limit?: (run: number) => PartLimit;
+  limit?: PartLimit;
   /** Called with each batch once nothing will look at it again. */
   release?(batch: RecordBatch): void;
 }
@@ -60,7 +60,7 @@ export function writeSortedRuns(
   batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>,
   file: ArrowFile,
   writer: Writer,
-  { limit = runLimit, release }: RunSettings = {},
+  { limit = RUN, release }: RunSettings = {},
 ): Promise<void> {
   return eachInOrder(
     cutParts(batches, limit),

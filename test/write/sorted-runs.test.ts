@@ -47,7 +47,7 @@ test('each record batch is a run of the used rows in curve order, with every cel
   const property = fc.asyncProperty(inputs, limits, async (generated, limit) => {
     let place = BigInt(FIRST_ROW);
     const batches = generated.map((rows) => rows.map((cells) => ({ ...cells, place: place++ })));
-    const bytes = await sortedFile(FIELDS, streamed(batches), { limit: () => limit });
+    const bytes = await sortedFile(FIELDS, streamed(batches), { limit });
 
     const expected = batches.flat().flatMap(({ used, ...cells }) => (used ? [cells] : []));
     for (const batch of arrow.tableFromIPC(bytes).batches) {

@@ -62,9 +62,7 @@ export async function spill(
   const file = await input.temporary.create();
   try {
     const arrow = startArrow(new PartFile(file));
-    await withWriter(kernel, context, (writer) =>
-      writeSortedRuns(recordsIn(batches), arrow, writer, { limit: () => RUN }),
-    );
+    await withWriter(kernel, context, (writer) => writeSortedRuns(recordsIn(batches), arrow, writer, { limit: RUN }));
     await arrow.finish();
   } finally {
     await file.close();

@@ -75,7 +75,7 @@ export async function encodeParts(
     await withWriter(rows.kernel, context, (writer) => {
       const window = Math.min(2 * writer.threads + 1, (WINDOW_BYTES + writer.threads * THREAD_BYTES) / limit.bytes);
       return eachInOrder(
-        cutParts(rows.batches(), () => limit),
+        cutParts(rows.batches(), limit),
         () => window,
         (part) => encode(part, writer),
         placeNext,
