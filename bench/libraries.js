@@ -1,5 +1,6 @@
 // Each hand-written part beside the library that could take its place, on one thread.
 import { readdirSync, renameSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { ROOT } from '../bin/setup/programs.js';
 import { benchPackage, converted, gisPoints, hailAs } from './datasets.js';
@@ -12,7 +13,7 @@ const RUNS = 3;
 /** @param {() => number} seconds */
 const least = (seconds) => Math.min(...Array.from({ length: RUNS }, seconds));
 
-/** @param {'load' | 'write'} phase @param {(string | number)[]} args */
+/** @param {'load' | 'write' | 'total'} phase @param {(string | number)[]} args */
 const ours = (phase, ...args) =>
   least(() => {
     const printed = output([...GEOCLUSTER, 'kmeans', ...args, '-k', 1, '--threads', 1, '--json', '--quiet']);
@@ -43,7 +44,7 @@ function starts() {
   renameSync(bytecode, `${bytecode}.aside`);
   try {
     const node = (/** @type {string} */ script) => wholeProcess([process.execPath, '-e', script], 20);
-    const oclif = node(`require(${JSON.stringify(join(ROOT, 'node_modules', '@oclif', 'core'))})`) - node('0');
+    const oclif = node(`require(${JSON.stringify(createRequire(import.meta.url).resolve('@oclif/core'))})`) - node('0');
     const seconds = [cached, wholeProcess(command, 20) - cached, oclif];
     const heads = ['Seconds', 'Added without bytecode', 'Added by loading all of oclif'];
     printTable('A whole command on 1,000 rows', heads, [seconds.map((value) => figure(value))]);
@@ -57,6 +58,7 @@ export function run() {
   const [arrow, utm] = [hailAs(ROWS, 'plain.arrow'), gisPoints(ROWS, 32633, 'arrow')];
   const sales = ['--weight', 'sales'];
   const written = ours('write', converted(hailAs(ROWS, 'csv')), '--labels', join(FOLDER, 'written.parquet'));
+  const reprojecting = ours('total', utm, '--crs', 'EPSG:32633') - ours('total', utm, '--columns', 'x,y');
   printTable(
     `${ROWS.toLocaleString('en')} rows, or ${SHEET_ROWS.toLocaleString('en')} of xlsx, on one thread`,
     ['Part', 'Seconds', 'Library', 'Its seconds', 'Its time'],
@@ -69,7 +71,7 @@ export function run() {
       reading('Shapefile', 'shapefile', gisPoints(ROWS, 4326, 'shp'), sales),
       reading('FlatGeobuf', 'flatgeobuf', gisPoints(ROWS, 4326, 'fgb'), sales),
       reading('GeoPackage', 'node-sqlite3-wasm', gisPoints(ROWS, 4326, 'gpkg'), sales),
-      reading('UTM to degrees', 'proj4', utm, ['--crs', 'EPSG:32633']),
+      row('UTM to degrees', reprojecting, 'proj4', utm),
       row('Parquet labels', written, 'hyparquet-writer', arrow),
     ],
   );

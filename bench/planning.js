@@ -181,6 +181,7 @@ function againstPostgis() {
   if (!database) return say('SKIPPED PostGIS: set GEOCLUSTER_BENCH_POSTGIS to the address of a database that has it.');
   const [input, km] = [join(REAL, 'dbpedia', 'points.csv'), 1000];
   const commands = [
+    'set client_min_messages to warning',
     'create temporary table degrees (lat float8, lon float8)',
     `\\copy degrees from '${input}' csv header`,
     'create temporary table places as select ST_Transform(ST_PointZ(lon, lat, 0, 4326), 4978) as point from degrees',

@@ -1,13 +1,13 @@
 // `sweep -k 2..27`, scores included, against a loop of scikit-learn's default fits with no scores.
 import { converted, generated, WIDE_COLUMNS } from './datasets.js';
-import { figure, geocluster, peer, printTable, privateMemory, times, verdict } from './harness.js';
+import { figure, geocluster, peer, printTable, privateMemory, SCALE, times, verdict } from './harness.js';
 
 const KS = Array.from({ length: 26 }, (_, at) => at + 2);
 
 export async function run() {
   const works = [
-    { name: '2 million rows of 13 columns', input: generated('wide', 2e6, 'arrow'), positions: false, target: 5 },
-    { name: '10 million world points', input: generated('world', 1e7, 'csv'), positions: true, target: 30 },
+    { name: 'rows of 13 columns', input: generated('wide', SCALE * 2e6, 'arrow'), positions: false, target: 5 },
+    { name: 'world points', input: generated('world', SCALE * 1e7, 'csv'), positions: true, target: 30 },
   ];
   const rows = [];
   for (const { name, input, positions, target } of works) {
@@ -23,7 +23,7 @@ export async function run() {
     const memory = (await privateMemory(args)) / (await privateMemory(['kmeans', ...data, '-k', Math.max(...KS)]));
     rows.push([
       ...[
-        name,
+        `${ours.runs[0].rows.used.toLocaleString('en')} ${name}`,
         figure(ours.run.seconds.fit),
         figure(seconds),
         `${times(ratio)} (${verdict(`${target}x`, ratio >= target)})`,
